@@ -1,0 +1,11 @@
+"""Hydrologic frequency analysis: from rain and river records to design values.
+
+The public names are listed in ``__init__.pyi``. Each is imported on first use, so that
+``import freqkit`` loads no numerical library.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,37 @@
+from . import datasets as datasets
+from . import numerics as numerics
+from . import testing as testing
+from .contracts.errors import DataError as DataError
+from .contracts.errors import FitError as FitError
+from .contracts.errors import FreqkitError as FreqkitError
+from .contracts.errors import FreqkitWarning as FreqkitWarning
+from .contracts.errors import PluginError as PluginError
+from .contracts.errors import check_choice as check_choice
+from .contracts.note import Note as Note
+from .contracts.process import Process as Process
+from .contracts.reader import Reader as Reader
+from .contracts.reader import Source as Source
+from .contracts.reader import Table as Table
+from .display.progress import progress as progress
+from .display.summary import Summary as Summary
+from .hookspecs import hookimpl as hookimpl
+from .inference.processes import ProcessResults as ProcessResults
+from .inference.processes import fit_process as fit_process
+from .records.blocks import block_maxima as block_maxima
+from .records.blocks import block_minima as block_minima
+from .records.censored import Censored as Censored
+from .records.flood_record import FloodRecord as FloodRecord
+from .records.peaks import peaks_over_threshold as peaks_over_threshold
+from .records.reading import read_record as read_record
+from .records.reading import read_table as read_table
+from .records.screening import screen as screen
+from .records.storms import storms as storms
+from .registry import criterion as criterion
+from .registry import distribution as distribution
+from .registry import estimator as estimator
+from .registry import plugins as plugins
+from .registry import process as process
+from .registry import register as register
+from .registry import unregister as unregister
+
+__version__: str

@@ -1,0 +1,1 @@
+"""What each kind of plugin must provide, and the values that pass between plugins and the core."""

@@ -1,0 +1,5 @@
+from freqkit.contracts.plugin import Plugin
+
+
+class Criterion(Plugin):
+    pass

@@ -1,0 +1,44 @@
+"""freqkit's exceptions and its warning."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class FreqkitError(Exception):
+    """Base of every error that freqkit raises on purpose."""
+
+
+class DataError(FreqkitError, ValueError):
+    """The data or an option cannot be used. The message names the cause and the remedy."""
+
+
+class FitError(FreqkitError):
+    """A single fit has no estimate. ``status`` is ``no_solution``, ``degenerate`` or ``failed``."""
+
+    def __init__(self, message: str, status: str = "no_solution") -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class PluginError(FreqkitError):
+    """A plugin breaks its contract, or two plugins claim one name."""
+
+
+class FreqkitWarning(UserWarning):
+    """A result stands, but needs care."""
+
+
+def unknown(what: str, given: object, choices: Iterable[object]) -> DataError:
+    """The error for a name that is not among ``choices``, with the near matches first."""
+    names = [str(choice) for choice in choices]
+    near = difflib.get_close_matches(str(given).lower(), names, n=3)
+    guess = f" (did you mean {' or '.join(map(repr, near))}?)" if near else ""
+    remedy = f"choose from {', '.join(names)}" if names else "there is none to choose from"
+    return DataError(f"Unknown {what} {given!r}{guess}; {remedy}.")
+
+
+def check_choice(what: str, given: object, choices: Iterable[object]) -> None:
+    """Raise a `DataError` that lists the near matches unless ``given`` is one of ``choices``."""
+    allowed = list(choices)
+    if given not in allowed:
+        raise unknown(what, given, allowed)

@@ -1,0 +1,1 @@
+"""Summary tables and plots, drawn from plain frames and arrays."""

@@ -1,0 +1,1 @@
+"""From a sample to a fitted model, its uncertainty and the choice among models."""

@@ -1,0 +1,233 @@
+"""Find plugins by name. Built-in and third-party ones arrive alike, through the entry-point group "freqkit"."""
+
+import importlib
+import importlib.metadata
+import inspect
+import threading
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
+
+import pluggy
+
+from freqkit import hookspecs
+from freqkit.contracts.errors import DataError, FreqkitWarning, PluginError, unknown
+from freqkit.contracts.plugin import Plugin
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from freqkit.contracts.criterion import Criterion
+    from freqkit.contracts.distribution import Distribution
+    from freqkit.contracts.estimator import Estimator
+    from freqkit.contracts.process import Process
+    from freqkit.contracts.reader import Reader
+
+HOOKS = {
+    "distribution": "freqkit_distributions",
+    "estimator": "freqkit_estimators",
+    "criterion": "freqkit_criteria",
+    "process": "freqkit_processes",
+    "reader": "freqkit_readers",
+}
+SCRIPT = "script"
+
+AnyPlugin = TypeVar("AnyPlugin")
+
+
+class Entry(NamedTuple):
+    plugin: Plugin
+    provider: str
+
+
+def _contract(kind: str) -> type[Plugin]:
+    module = importlib.import_module(f"freqkit.contracts.{kind}")
+    return cast(type[Plugin], getattr(module, kind.capitalize()))
+
+
+def _instance(kind: str, plugin: object) -> Plugin:
+    instance = plugin() if inspect.isclass(plugin) and issubclass(plugin, Plugin) else plugin
+    if not isinstance(instance, _contract(kind)):
+        raise PluginError(f"{plugin!r} is not a {kind}; derive it from freqkit.{kind.capitalize()}.")
+    if not isinstance(getattr(instance, "name", None), str):
+        raise PluginError(f"{type(instance).__name__} has no name; give it a class attribute `name`.")
+    return instance
+
+
+def _names(plugin: Plugin) -> set[str]:
+    return {plugin.name, *plugin.aliases}
+
+
+def _clash(kind: str, name: str, entries: Iterable[Entry]) -> PluginError:
+    owners = " and ".join(f"{type(entry.plugin).__qualname__} from {entry.provider}" for entry in entries)
+    return PluginError(f"Two plugins claim the {kind} name {name!r}: {owners}; rename or remove one.")
+
+
+class Registry:
+    """Loads each kind of plugin when it is first asked for, and keeps a broken provider from the rest."""
+
+    def __init__(self) -> None:
+        self._manager = pluggy.PluginManager("freqkit")
+        self._manager.add_hookspecs(hookspecs)
+        self._providers: dict[str, str] = {}
+        self._entries: dict[str, list[Entry]] = {}
+        self._failures: dict[str, str] = {}
+        self._discovered = False
+        self._lock = threading.RLock()
+
+    def entries(self, kind: str) -> list[Entry]:
+        with self._lock:
+            if kind not in self._entries:
+                self._discover()
+                self._entries[kind] = list(self._collect(kind))
+            return self._entries[kind]
+
+    def find(self, kind: str, wanted: object) -> Plugin:
+        if not isinstance(wanted, str):
+            try:
+                return _instance(kind, wanted)
+            except PluginError as error:
+                raise DataError(str(error)) from None
+        matches = [entry for entry in self.entries(kind) if wanted in _names(entry.plugin)]
+        if len(matches) > 1:
+            raise _clash(kind, wanted, matches)
+        if not matches:
+            missing = unknown(kind, wanted, sorted(entry.plugin.name for entry in self.entries(kind)))
+            broken = "".join(
+                f" The plugin {name} failed to load: {why}." for name, why in self._failures.items()
+            )
+            raise DataError(f"{missing}{broken}")
+        return matches[0].plugin
+
+    def add(self, plugin: object) -> None:
+        provider = self._as_provider(plugin)
+        with self._lock:
+            for kind, hook in HOOKS.items():
+                for offered in getattr(provider, hook, tuple)() or ():
+                    self._check_name_is_free(kind, Entry(_instance(kind, offered), SCRIPT))
+            try:
+                name = self._manager.register(provider, name=f"{SCRIPT}-{id(plugin)}")
+            except (ValueError, pluggy.PluginValidationError) as error:
+                raise PluginError(f"{plugin!r} cannot be registered: {error}") from None
+            if not self._manager.get_hookcallers(provider):
+                self._manager.unregister(name=name)
+                raise PluginError(
+                    f"{plugin!r} offers no plugin; derive it from one of freqkit's five contracts, "
+                    "or mark its hook functions with @freqkit.hookimpl."
+                )
+            self._entries.clear()
+
+    def remove(self, plugin: object) -> None:
+        with self._lock:
+            if self._manager.unregister(name=f"{SCRIPT}-{id(plugin)}") is None:
+                raise PluginError(
+                    f"{plugin!r} was not registered; pass the object that `register` was given."
+                )
+            self._entries.clear()
+
+    def _check_name_is_free(self, kind: str, new: Entry) -> None:
+        for entry in self.entries(kind):
+            if shared := _names(entry.plugin) & _names(new.plugin):
+                raise _clash(kind, min(shared), [entry, new])
+
+    @staticmethod
+    def _as_provider(plugin: object) -> object:
+        """Wrap a bare family, estimator, ... in an object with the matching hook."""
+        plugin_type = plugin if inspect.isclass(plugin) else type(plugin)
+        for kind, hook in HOOKS.items():
+            if issubclass(plugin_type, Plugin) and issubclass(plugin_type, _contract(kind)):
+                return type("Provider", (), {hook: hookspecs.hookimpl(lambda self: [plugin])})()
+        return plugin() if inspect.isclass(plugin) else plugin
+
+    def _discover(self) -> None:
+        if self._discovered:
+            return
+        self._discovered = True
+        for entry_point in importlib.metadata.entry_points(group="freqkit"):
+            provider = entry_point.dist.name if entry_point.dist else entry_point.name
+            name = f"{entry_point.value} ({provider})"
+            self._providers[name] = provider
+            try:
+                self._manager.register(entry_point.load(), name=name)
+            except Exception as error:
+                self._report(name, error)
+
+    def _collect(self, kind: str) -> Iterator[Entry]:
+        # Implementations are called one by one, since pluggy's own loop stops at the first error.
+        for implementation in getattr(self._manager.hook, HOOKS[kind]).get_hookimpls():
+            provider = self._providers.get(implementation.plugin_name, SCRIPT)
+            try:
+                offered = [_instance(kind, plugin) for plugin in implementation.function() or ()]
+            except Exception as error:
+                self._report(implementation.plugin_name, error)
+            else:
+                yield from (Entry(plugin, provider) for plugin in offered)
+
+    def _report(self, name: str, error: Exception) -> None:
+        self._failures[name] = f"{type(error).__name__}: {str(error).rstrip('.')}"
+        message = f"The plugin {name} failed to load and is left out: {self._failures[name]}."
+        warnings.warn(message, FreqkitWarning, stacklevel=2)
+
+
+_registry = Registry()
+
+
+def register(plugin: AnyPlugin) -> AnyPlugin:
+    """Add a plugin from a script, and return it, so that this also serves as a class decorator.
+
+    ``plugin`` is a family, estimator, criterion, process or reader (class or instance), or a module or
+    object whose hook functions are marked with `hookimpl`.
+    """
+    _registry.add(plugin)
+    return plugin
+
+
+def unregister(plugin: object) -> None:
+    """Remove what `register` added."""
+    _registry.remove(plugin)
+
+
+def plugins() -> "pd.DataFrame":
+    """Every plugin, as a table with the columns ``kind``, ``name`` and ``provider``."""
+    import pandas as pd
+
+    rows = []
+    for kind in HOOKS:
+        for entry in sorted(_registry.entries(kind), key=lambda entry: entry.plugin.name):
+            _registry.find(kind, entry.plugin.name)  # raises if the name is claimed twice
+            rows.append((kind, entry.plugin.name, entry.provider))
+    return pd.DataFrame(rows, columns=["kind", "name", "provider"])
+
+
+def distribution(name: Any) -> "Distribution":
+    """The family of that name. A family object or a SciPy continuous distribution is taken too."""
+    if not isinstance(name, str | Plugin) and not inspect.isclass(name):
+        from freqkit.contracts.scipy_family import adapt
+
+        name = adapt(name)
+    return cast("Distribution", _registry.find("distribution", name))
+
+
+def estimator(name: Any) -> "Estimator":
+    """The estimator of that name. An estimator object is taken too."""
+    return cast("Estimator", _registry.find("estimator", name))
+
+
+def criterion(name: Any) -> "Criterion":
+    """The criterion of that name. A criterion object is taken too."""
+    return cast("Criterion", _registry.find("criterion", name))
+
+
+def process(name: Any) -> "Process":
+    """The stochastic process of that name. A process object is taken too."""
+    return cast("Process", _registry.find("process", name))
+
+
+def reader(name: Any) -> "Reader":
+    """The reader of that name. A reader object is taken too."""
+    return cast("Reader", _registry.find("reader", name))
+
+
+def installed(kind: str) -> list[Any]:
+    """Every plugin of one kind, in the order in which its providers list them."""
+    return [_registry.find(kind, entry.plugin.name) for entry in _registry.entries(kind)]
