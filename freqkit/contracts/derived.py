@@ -1,0 +1,116 @@
+"""What a family gets for free from its cdf, or from its quantile function."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from freqkit.numerics import Array, find_root, unit_interval_rule, widen_bracket
+
+if TYPE_CHECKING:
+    from freqkit.contracts.distribution import Distribution
+
+# If the outermost node adds more than this share of an integral, the tail is too heavy for it to exist.
+DIVERGENT_SHARE = 1e-3
+
+
+def quantile(family: "Distribution", p: Array, q: Array, params: Sequence[Array]) -> Array:
+    """Invert the cdf at p, or the survival function at q = 1 - p, whichever is smaller."""
+    low, high = family.support(*params)
+    centre, width = _first(family, params, "location", 0.0), _first(family, params, "scale", 1.0)
+    upper_tail = q < p
+    target = np.log(np.minimum(p, q))
+
+    def place(u: Array) -> Array:
+        """Map the line onto the support, so that a few doublings of u reach any size of value."""
+        free = np.where(np.isfinite(high), high - width * np.exp(-u), centre + width * np.sinh(u))
+        bounded = np.where(np.isfinite(high), (high - low) * special.expit(u), width * np.exp(u))
+        return np.where(np.isfinite(low), low + bounded, free)
+
+    def excess(u: Array) -> Array:
+        x = place(u)
+        below = family.cdf(x, *params)
+        above = family.sf(x, *params) if family.defines("sf") else 1 - below
+        gap = np.where(upper_tail, target - np.log(above), np.log(below) - target)
+        # Formulas overflow far out, where the side is known.
+        return np.where(np.isnan(gap), np.where(u > 0, np.inf, -np.inf), gap)
+
+    root = place(find_root(excess, *widen_bracket(excess), tolerance=1e-16))
+    return np.where(np.isnan(target + sum(params)), np.nan, root)
+
+
+def _first(family: "Distribution", params: Sequence[Array], role: str, default: float) -> Array:
+    pairs = zip(family.parameters, params, strict=True)
+    return next((value for spec, value in pairs if spec.role == role and spec.in_data_units), default)
+
+
+def _at_log_odds(family: "Distribution", u: Array, params: Sequence[Array]) -> Array:
+    tail = special.expit(-np.abs(u))
+    return np.where(u < 0, family.ppf(tail, *params), family.isf(tail, *params))
+
+
+def _log_odds(family: "Distribution", x: Array, params: Sequence[Array]) -> Array:
+    def excess(u: Array) -> Array:
+        return _at_log_odds(family, u, params) - x
+
+    lower, upper = widen_bracket(excess, reach=512.0)
+    root = find_root(excess, lower, upper, tolerance=1e-15)
+    beyond = np.where(excess(lower) >= 0, -np.inf, np.where(excess(upper) <= 0, np.inf, np.nan))
+    return np.where(np.isnan(root), beyond, root)
+
+
+def tails_from_quantiles(family: "Distribution", x: Array, params: Sequence[Array]) -> tuple[Array, Array]:
+    """The cdf and the survival function, by inverting the quantile function."""
+    u = _log_odds(family, x, params)
+    return special.expit(u), special.expit(-u)
+
+
+def logpdf_from_quantiles(family: "Distribution", x: Array, params: Sequence[Array]) -> Array:
+    """The log-density, from the slope of the quantile function in the log-odds."""
+    # Further out the quantiles round to the end of the support, and their slope is lost.
+    u = np.maximum(_log_odds(family, x, params), -18.0)
+    step = 0.02
+
+    def rise(steps: int) -> Array:
+        return _at_log_odds(family, u + steps * step, params) - _at_log_odds(family, u - steps * step, params)
+
+    slope = (45 * rise(1) - 9 * rise(2) + rise(3)) / (60 * step)
+    return special.log_expit(u) + special.log_expit(-u) - np.log(slope)
+
+
+def _quantile_nodes(family: "Distribution", params: Sequence[Array]) -> tuple[Array, Array, Array]:
+    """Probabilities, weights and quantiles along a new last axis; the two outermost nodes are at its ends."""
+    # Without a survival function of its own, a family's upper tail is rounded away below 1e-16.
+    precise = family.defines("sf") or family.defines("isf")
+    nodes, weights = unit_interval_rule(1e-80 if precise else 1e-15)
+    params = [np.asarray(value)[..., None] for value in np.broadcast_arrays(*params)]
+    x = np.concatenate([family.ppf(nodes[::-1], *params), family.isf(nodes, *params)], axis=-1)
+    return np.concatenate([nodes[::-1], 1 - nodes]), np.concatenate([weights[::-1], weights]), x
+
+
+def _integral(terms: Array) -> Array:
+    ends = terms[..., 0] + terms[..., -1]
+    divergent = np.abs(terms[..., [0, -1]]).max(axis=-1) > DIVERGENT_SHARE * np.abs(terms).sum(axis=-1)
+    return np.where(divergent, np.inf * np.sign(ends), terms.sum(axis=-1))
+
+
+def moments(family: "Distribution", order: int, params: Sequence[Array]) -> list[Array]:
+    """The mean, the standard deviation and then standardised moments, by quadrature of the quantiles."""
+    _, weights, x = _quantile_nodes(family, params)
+    median = x[..., x.shape[-1] // 2]
+    mean = median + _integral(weights * (x - median[..., None]))
+    deviations = x - mean[..., None]
+    std = np.where(np.isinf(mean), np.inf, np.sqrt(_integral(weights * deviations**2)))
+    z = deviations / std[..., None]
+    higher = [np.where(np.isinf(std), np.nan, _integral(weights * z**power)) for power in range(3, order + 1)]
+    return [mean, std, *higher]
+
+
+def lmoments(family: "Distribution", order: int, params: Sequence[Array]) -> list[Array]:
+    """λ1, λ2 and then L-moment ratios, by quadrature of the quantiles."""
+    p, weights, x = _quantile_nodes(family, params)
+    median = x[..., x.shape[-1] // 2]
+    terms = weights * (x - median[..., None])
+    first, second, *higher = (_integral(terms * special.eval_sh_legendre(r, p)) for r in range(max(order, 2)))
+    return [first + median, second, *(moment / second for moment in higher)]

@@ -1,0 +1,30 @@
+"""Names for arrays, and the floating-point policy."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+# NumPy's stubs lose the type at most operations, and scalars broadcast wherever an array is taken,
+# so a stricter alias would only fill numerical code with casts.
+Array: TypeAlias = Any
+Mask: TypeAlias = Any
+Rows: TypeAlias = NDArray[np.intp]
+Derivatives: TypeAlias = tuple[Array, Array, Array]
+"""Values (rows,), gradients (rows, p) and Hessians (rows, p, p)."""
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Run without NumPy's warnings: here NaN and infinity mark points outside a support, and are handled."""
+
+    @functools.wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
