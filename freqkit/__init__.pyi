@@ -19,6 +19,7 @@ from .contracts.estimator import Status as Status
 from .contracts.frozen import Frozen as Frozen
 from .contracts.note import Note as Note
 from .contracts.parameter import Parameter as Parameter
+from .contracts.positions import plotting_positions as plotting_positions
 from .contracts.process import Process as Process
 from .contracts.reader import Reader as Reader
 from .contracts.reader import Source as Source

@@ -1,7 +1,7 @@
 """Batched numerical tools, for the core and for plugins. Samples lie along the last axis."""
 
 from freqkit.numerics.arrays import Array, Derivatives, Mask, Rows, quiet
-from freqkit.numerics.differences import differentiate, jacobian
+from freqkit.numerics.differences import differentiate, gauss_newton, jacobian
 from freqkit.numerics.lmoments import sorted_lmoments
 from freqkit.numerics.newton import Optimum, invert, maximize
 from freqkit.numerics.quadrature import unit_interval_rule
@@ -17,6 +17,7 @@ __all__ = [
     "differentiate",
     "expm1_over",
     "find_root",
+    "gauss_newton",
     "invert",
     "jacobian",
     "log1p_over",

@@ -71,3 +71,13 @@ def jacobian(function: Callable[[Array], Array], x: Array, steps: Array) -> Arra
     changes = np.moveaxis(values[:size] - values[size:], 0, -1)
     widths = 2 * steps[..., None, :]
     return np.divide(changes, widths, out=np.zeros_like(changes), where=widths != 0)
+
+
+def gauss_newton(residuals: Callable[[Array], Array], x: Array, steps: Array) -> Derivatives:
+    """Minus half the sum of squared residuals, with a Hessian that is never indefinite, for `maximize`."""
+    misses, slopes = residuals(x), jacobian(residuals, x, steps)
+    return (
+        -0.5 * np.einsum("rm,rm->r", misses, misses),
+        -np.einsum("rm,rmp->rp", misses, slopes),
+        -np.einsum("rmp,rmq->rpq", slopes, slopes),
+    )

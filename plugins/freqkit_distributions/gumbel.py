@@ -1,0 +1,76 @@
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+import freqkit as fk
+from freqkit.numerics import (
+    Array,
+)
+from freqkit_distributions.shared.location_scale import LocationScale
+
+L_SKEWNESS = np.log2(9 / 8)
+
+
+class Gumbel(LocationScale):
+    """F(x) = exp(-exp(-(x - loc) / scale)), on the whole line."""
+
+    name = "gumbel"
+
+    def standard_logpdf(self, z: Array) -> Array:
+        return -z - np.exp(-z)
+
+    def standard_scores(self, z: Array) -> fk.Scores:
+        bend = -np.exp(-z)
+        return fk.Scores(bend - z, [-1 - bend], [[bend]])
+
+    def standard_cdf(self, z: Array) -> Array:
+        return np.exp(-np.exp(-z))
+
+    def standard_logcdf(self, z: Array) -> Array:
+        return -np.exp(-z)
+
+    def standard_sf(self, z: Array) -> Array:
+        return -np.expm1(-np.exp(-z))
+
+    def standard_ppf(self, p: Array) -> Array:
+        return -np.log(-np.log(p))
+
+    def standard_isf(self, q: Array) -> Array:
+        return -np.log(-np.log1p(-q))
+
+    def standard_lmoments(self) -> Sequence[Array]:
+        return np.euler_gamma, np.log(2), L_SKEWNESS
+
+    def moments(self, order: int, loc: Array, scale: Array) -> Sequence[Array]:
+        skew = 12 * np.sqrt(6) * special.zeta(3) / np.pi**3
+        return loc + np.euler_gamma * scale, scale * np.pi / np.sqrt(6), skew, 5.4
+
+
+class GumbelForMinima(LocationScale):
+    """The Gumbel's mirror image, F(x) = 1 - exp(-exp((x - loc) / scale)): the log of a Weibull variable."""
+
+    name = "gumbel for minima"
+    _mirror = Gumbel()
+
+    def standard_logpdf(self, z: Array) -> Array:
+        return self._mirror.standard_logpdf(-z)
+
+    def standard_scores(self, z: Array) -> fk.Scores:
+        value, (slope,), second = self._mirror.standard_scores(-z)
+        return fk.Scores(value, [-slope], second)
+
+    def standard_cdf(self, z: Array) -> Array:
+        return self._mirror.standard_sf(-z)
+
+    def standard_sf(self, z: Array) -> Array:
+        return self._mirror.standard_cdf(-z)
+
+    def standard_ppf(self, p: Array) -> Array:
+        return -self._mirror.standard_isf(p)
+
+    def standard_isf(self, q: Array) -> Array:
+        return -self._mirror.standard_ppf(q)
+
+    def standard_lmoments(self) -> Sequence[Array]:
+        return -np.euler_gamma, np.log(2), -L_SKEWNESS

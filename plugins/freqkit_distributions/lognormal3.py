@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import (
+    Array,
+)
+from freqkit_distributions.gno import Gno
+from freqkit_distributions.normal import Normal
+
+
+class LogNormal3(fk.Reparametrized):
+    """k ln((x + b) / c) is standard normal, for x > -b (Hashino's form). Without positive skew it is normal."""
+
+    name = "lognormal3"
+    parameters = (fk.Parameter.scale("c"), fk.Parameter.shape("k", lower=0), fk.Parameter.location("b"))
+    convention = fk.Note("k ln((x + b)/c) is standard normal, so the lower bound is -b.")
+    base = Gno()
+    limit = fk.Limit(Normal(), side=1)
+
+    def to_base(self, c: Array, k: Array, b: Array) -> Sequence[Array]:
+        return c - b, c / k, 1 / k
+
+    def from_base(self, loc: Array, scale: Array, shape: Array) -> Sequence[Array]:
+        return scale / shape, 1 / shape, scale / shape - loc
+
+    def information(self, c: Array, k: Array, b: Array) -> Array:
+        lam = np.exp(0.5 / k**2)
+        with_c, with_k = -(k**2) * lam / c**2, -2 * lam / (k * c)
+        return np.array([[k**2 / c**2, 0, with_c], [0, 2 / k**2, with_k], [with_c, with_k, (1 + k**2) * lam**4 / c**2]])
+
+    def quantities(self, c: Array, k: Array, b: Array) -> dict[str, Array]:
+        excess = np.expm1(1 / k**2)
+        return {"skew": np.sqrt(excess) * (excess + 3)}

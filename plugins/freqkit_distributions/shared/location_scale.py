@@ -1,0 +1,80 @@
+"""x = loc + scale z, where z has a standard form."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import Array
+
+
+class LocationScale(fk.Distribution):
+    """A family given by its standard form. Those methods take z or a probability, and then any shapes.
+
+    ``standard_scores`` has derivatives in z and the shape, and ``standard_lmoments`` gives λ1, λ2 and τ3.
+    """
+
+    parameters: tuple[fk.Parameter, ...] = (fk.Parameter.location(), fk.Parameter.scale())
+
+    standard_logpdf: Callable[..., Array]
+    standard_cdf: Callable[..., Array]
+    standard_sf: Callable[..., Array]
+    standard_ppf: Callable[..., Array]
+    standard_isf: Callable[..., Array]
+    standard_scores: Callable[..., fk.Scores]
+    standard_lmoments: Callable[..., Sequence[Array]]
+
+    def standard_logcdf(self, z: Array, /, *shapes: Array, **_: Array) -> Array:
+        return np.log(self.standard_cdf(z, *shapes))
+
+    def standard_support(self, *shapes: Array, **_: Array) -> tuple[Array, Array]:
+        return -np.inf, np.inf
+
+    def logpdf(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return self.standard_logpdf((x - loc) / scale, *shapes) - np.log(scale)
+
+    def cdf(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return self.standard_cdf((x - loc) / scale, *shapes)
+
+    def logcdf(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return self.standard_logcdf((x - loc) / scale, *shapes)
+
+    def sf(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return self.standard_sf((x - loc) / scale, *shapes)
+
+    def ppf(self, p: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return loc + scale * self.standard_ppf(p, *shapes)
+
+    def isf(self, q: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
+        return loc + scale * self.standard_isf(q, *shapes)
+
+    def support(self, loc: Array, scale: Array, *shapes: Array) -> tuple[Array, Array]:
+        low, high = self.standard_support(*shapes)
+        return loc + scale * low, loc + scale * high
+
+    def lmoments(self, order: int, loc: Array, scale: Array, *shapes: Array) -> Sequence[Array]:
+        closed_form = order <= 3 and hasattr(self, "standard_lmoments")
+        l1, l2, *ratios = self.standard_lmoments(*shapes) if closed_form else super().lmoments(order, 0, 1, *shapes)
+        return loc + scale * l1, scale * l2, *ratios
+
+    def start(self, sample: fk.Batch) -> Sequence[Array]:
+        return self.placed(*sample.lmoments(2))
+
+    def placed(self, l1: Array, l2: Array, *shapes: Array) -> tuple[Array, ...]:
+        """The parameters with these shapes and these first two L-moments."""
+        standard_l1, standard_l2, *_ = self.lmoments(2, 0.0, 1.0, *shapes)
+        scale = l2 / standard_l2
+        return l1 - scale * standard_l1, scale, *shapes
+
+    def scores(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> fk.Scores:
+        shrink = -1 / scale
+        z = (loc - x) * shrink
+        value, (slope, *by_shape), ((bend,), *shape_rows) = self.standard_scores(z, *shapes)
+        stretch = z * slope + 1
+        mixed = z * bend + slope
+        first = [slope * shrink, stretch * shrink, *by_shape]
+        second = [[bend * shrink**2], [mixed * shrink**2, (z * mixed + stretch) * shrink**2]]
+        for with_z, *with_shapes in shape_rows:
+            with_loc = with_z * shrink
+            second.append([with_loc, z * with_loc, *with_shapes])
+        return fk.Scores(value - np.log(scale), first, second)

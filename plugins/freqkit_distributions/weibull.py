@@ -1,0 +1,39 @@
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+import freqkit as fk
+from freqkit.numerics import (
+    Array,
+)
+from freqkit_distributions.gumbel import GumbelForMinima
+from freqkit_distributions.shared.logarithmic import Logarithmic
+
+
+class _OnLogs(Logarithmic):
+    base = GumbelForMinima()
+
+    def for_moments(self, sample: fk.Batch) -> tuple[fk.Distribution, fk.Batch]:
+        return self, sample
+
+    def lmoments(self, order: int, loc: Array, scale: Array) -> Sequence[Array]:
+        if order > 2:
+            return super().lmoments(order, loc, scale)
+        mean = np.exp(loc + special.gammaln(1 + scale))
+        return mean, -mean * np.expm1(-scale * np.log(2))
+
+
+class Weibull(fk.Reparametrized):
+    """F(x) = 1 - exp(-(x / scale) ^ shape), for x > 0."""
+
+    name = "weibull"
+    parameters = (fk.Parameter.scale(), fk.Parameter.shape(lower=0))
+    domain = "positive"
+    base = _OnLogs()
+
+    def to_base(self, scale: Array, shape: Array) -> Sequence[Array]:
+        return np.log(scale), 1 / shape
+
+    def from_base(self, loc: Array, scale: Array) -> Sequence[Array]:
+        return np.exp(loc), 1 / scale

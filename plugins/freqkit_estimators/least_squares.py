@@ -1,0 +1,43 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import Array, Rows
+
+
+class _PaperDistance(fk.Objective):
+    def __init__(self, structure: fk.Structure, batch: fk.Batch, positions: Array) -> None:
+        super().__init__(structure, batch)
+        self._positions = np.broadcast_to(positions, batch.values.shape)
+        # A constant for each sample, which frees the objective of units without moving its maximum.
+        paper = structure.frozen(self.start).reduced_variate(batch.sorted)
+        variance = fk.Batch(np.where(np.isfinite(paper), paper, np.nan)).std ** 2
+        self._variance = np.where(variance > 0, variance, 1.0)
+
+    def value(self, coefficients: Array, rows: Rows) -> Array:
+        fitted, ordered = self.structure.frozen(coefficients), self.batch.sorted[rows]
+        misses = fitted.reduced_variate(ordered) - fitted.reduced_variate(fitted.ppf(self._positions[rows]))
+        return -np.where(np.isnan(ordered), 0.0, misses**2).sum(axis=-1) / self._variance[rows]
+
+
+@dataclass(frozen=True)
+class LeastSquares(fk.Estimator):
+    """The straight line on the family's probability paper: it minimises the numerator of the SLSC.
+
+    Attributes:
+        positions: The plotting positions, by name or as the constant a.
+    """
+
+    name = "least_squares"
+    positions: str | float = "hazen"
+
+    def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
+        found = fk.search_maximum(_PaperDistance(structure, batch, fk.plotting_positions(batch, self.positions)))
+        return fk.Estimates(found.coefficients, found.status)
+
+    def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
+        return (
+            f"No {structure.requested.name} distribution is nearest to the data on its probability paper, since a "
+            "parameter runs off without end; try method='lmoments' or another family."
+        )

@@ -1,0 +1,27 @@
+import freqkit as fk
+from freqkit_estimators.matching import match
+
+
+class LMoments(fk.Estimator):
+    """Match the unbiased sample L-moments exactly; the same as probability-weighted moments.
+
+    The log families are matched on the logs.
+    """
+
+    name = "lmoments"
+    aliases = ("pwm",)
+
+    def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
+        family, sample = structure.family.for_moments(batch)
+        observed = sample.lmoments(max(structure.size, 2))
+        if structure.size == len(family.parameters) and (solution := family.from_lmoments(observed)) is not None:
+            return fk.Estimates.where_finite(structure.coefficients(solution, batch))
+        return match(structure, batch, family.lmoments, observed)
+
+    def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
+        family, sample = structure.family.for_moments(batch)
+        labels = ("mean", "L-scale", "L-skewness t3", "L-kurtosis t4", "t5")
+        values = sample.lmoments(structure.size)[:, 0]
+        found = ", ".join(f"{label} = {value:.4g}" for label, value in zip(labels, values, strict=False))
+        reason = family.lmoment_range or "Try another family, or method='mle'."
+        return f"No {structure.requested.name} distribution has the sample's L-moments ({found}). {reason}"

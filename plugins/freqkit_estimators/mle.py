@@ -1,0 +1,23 @@
+import freqkit as fk
+
+
+class MaximumLikelihood(fk.LikelihoodEstimator):
+    """The highest interior maximum of the likelihood. A spike at the end of a support is not an estimate."""
+
+    name = "mle"
+    maximizes_likelihood = True
+
+    def objective(self, structure: fk.Structure, batch: fk.Batch) -> fk.Objective:
+        return fk.Likelihood(structure, batch)
+
+    def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
+        if not structure.stationary:
+            remedy = "try fewer terms or another family"
+        elif batch.is_censored:
+            remedy = "try another family, or hold its shape with fixed="
+        else:
+            remedy = "try method='lmoments' (L-moments) or method='mps', or another family"
+        return (
+            f"The likelihood of {structure.requested.name} has no interior maximum for these data: it keeps rising "
+            f"towards a boundary, where the end of the distribution meets a data value or a parameter runs off; {remedy}."
+        )
