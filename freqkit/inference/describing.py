@@ -1,0 +1,111 @@
+"""The summary of one fit."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from freqkit import registry
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.note import Note
+from freqkit.display.summary import Summary, format_value
+from freqkit.inference import defaults, diagnosis
+from freqkit.inference.occurrence import Peaks, WithZeros
+from freqkit.inference.sample import Sample
+
+if TYPE_CHECKING:
+    from freqkit.inference.results import Results
+
+
+def caution(method: str | None) -> tuple[str, ...]:
+    if method not in ("delta", "jackknife"):
+        return ()
+    template = "Symmetric {method} limits are too low on the upper side for rare levels; the default limits are safer."
+    return (Note(template, method=method),)
+
+
+def sample_facts(sample: Sample) -> dict[str, object]:
+    """What was fitted: its name, units, span and size."""
+    label = ", ".join(str(part) for part in (sample.attrs.get("station"), sample.name) if part)
+    facts: dict[str, object] = {"Data": label, "Units": sample.attrs.get("units")}
+    if len(sample) and sample.index.name is not None and sample.index.dtype.kind in "iuM":
+        facts["Span"] = f"{sample.index.min()} to {sample.index.max()}"
+    facts["Values"] = len(sample)
+    if sample.censored is not None:
+        kinds = ", ".join(f"{count} {kind}" for kind, count in sample.censored.counts.items() if count)
+        facts["Values"] = f"{len(sample)} ({kinds})"
+    return {name: value for name, value in facts.items() if value}
+
+
+def levels_table(levels: pd.DataFrame, alpha: float) -> dict[str, pd.DataFrame]:
+    """A table of return levels under its caption."""
+    if levels.attrs["ci"] is None:
+        return {"Return levels": levels.drop(columns=["se", "lower", "upper"])}
+    return {f"Return levels, with {100 * (1 - alpha):g}% {levels.attrs['ci']} limits": levels}
+
+
+def occurrence_notes(results: "Results") -> list[str]:
+    occurrence, notes = results._plan.occurrence, []
+    if occurrence.tail == "lower":
+        notes.append(Note("Levels are for the lower tail: the T-year level is undercut with chance 1/T in a year."))
+    if isinstance(occurrence, Peaks):
+        template = (
+            "The peaks come {rate:.4g} times a year. The T-year level is exceeded once in T years on average (aep= "
+            "gives the annual maximum's convention), and its limits include the Poisson error of the rate."
+        )
+        notes.append(Note(template, rate=results.rate))
+    if isinstance(occurrence, WithZeros):
+        template = "Zeros are a point mass of probability {share:.3g}; the family and its likelihood cover the rest."
+        notes.append(Note(template, share=results.zero_probability))
+    return list(notes)
+
+
+def summarize_fit(results: "Results", periods: Any, alpha: float, ci: str | None, at: Any) -> Summary:
+    model, fits, plan = results.model, results._fits, results._plan
+    facts = sample_facts(model._sample)
+    facts |= {"Formula": model.formula} if model.formula else {}
+    facts |= {"Status": results.status}
+    facts |= {"Fixed": ", ".join(f"{name} = {value:g}" for name, value in model.fixed.items())} if model.fixed else {}
+    facts |= {"Log-likelihood": results.llf, "AIC": results.aic, "BIC": results.bic}
+    screening = registry.criterion(defaults.SCREENING_CRITERION)
+    facts[screening.name.upper()] = results.criterion(screening)
+    facts["Normal scores"] = _score_moments(results)
+
+    notes = [*model._sample.notes, *diagnosis.limit_note(results), *occurrence_notes(results)]
+    if fits.estimates is not None:
+        with np.errstate(all="ignore"):
+            description = plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
+        facts |= description.facts
+        notes += description.notes
+    notes += filter(None, [(results.limit or results.dist).convention])
+    if results.llf == -np.inf and not plan.estimator.takes_zeros:
+        notes.append(Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible."))
+    if results._uncertainty.resampled_covariance:
+        notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
+    elif results.cov_type == "expected":
+        notes.append(Note("Standard errors are from the expected information."))
+
+    parameters = pd.DataFrame({"estimate": results.params, "se": results.bse})
+    parameters[["lower", "upper"]] = results.conf_int(alpha).to_numpy()
+    if model._terms:
+        parameters["p"] = results.pvalues
+        if at is None:
+            at, periods = model._covariates.iloc[[0, -1]], [10, 100] if periods is None else periods
+    tables = {f"Parameters, with {100 * (1 - alpha):g}% Wald limits": parameters}
+    if len(quantities := results.quantities):
+        tables["Derived from the parameters"] = quantities
+    levels = results.return_level(periods, at, ci, alpha)
+    tables |= levels_table(levels, alpha)
+    title = f"{results.dist.name} fitted by {results.method}"
+    return Summary(title, facts=facts, tables=tables, notes=[*notes, *levels.attrs["notes"]])
+
+
+def _score_moments(results: "Results") -> str:
+    with np.errstate(all="ignore"):
+        scores = Batch(np.where(np.isfinite(results.resid), results.resid, np.nan)[None])
+        if not scores.count[0]:
+            return format_value(None)
+        moments = f"mean {scores.mean[0]:.3f}, variance {scores.std[0] ** 2:.3f}, skew {scores.skew[0]:.3f}"
+    if scores.count[0] < results._fits.batch.nobs[0]:
+        return f"{moments} (of the {scores.count[0]} exact values inside the range, so not 0, 1, 0)"
+    return f"{moments} (ideally 0, 1, 0)"

@@ -1,0 +1,97 @@
+"""Say why a single fit cannot be made, or needs care."""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.errors import DataError, FitError, FreqkitWarning
+from freqkit.contracts.estimator import Status
+from freqkit.contracts.note import Note
+from freqkit.inference.fits import Fits, Plan
+from freqkit.inference.sample import Sample
+
+if TYPE_CHECKING:
+    from freqkit.inference.results import Results
+
+
+class UnfitData(FitError, DataError):
+    """The data rule the fit out: bad input to a single fit, and a status to a comparison."""
+
+
+def check_method(plan: Plan, batch: Batch, cov_type: str) -> None:
+    """Refuse a method that does not apply to the model or to the kind of data."""
+    estimator, structure = plan.estimator, plan.structure
+    needs = {"takes_censored": "censored rows"} if batch.is_censored else {}
+    needs |= {} if structure.stationary else {"takes_covariates": "covariates"}
+    for capability, what in needs.items():
+        if not getattr(estimator, capability):
+            able = ", ".join(other.name for other in registry.installed("estimator") if getattr(other, capability))
+            raise DataError(f"The estimator {estimator.name} cannot use {what}; choose from {able}.")
+    if cov_type == "expected" and not estimator.maximizes_likelihood:
+        raise DataError(f"cov_type='expected' is for maximum likelihood, not {estimator.name}; leave it out.")
+    if not structure.size:
+        raise DataError("Every parameter is fixed, so there is nothing to fit; use fk.distribution(name)(**params).")
+    if batch.is_censored and not (batch.exact | np.isfinite(batch.upper - batch.lower)).any():
+        raise UnfitData(
+            f"All {batch.nobs[0]} rows are open at one end, so they give no scale; add exact values or closed intervals.",
+            str(Status.DEGENERATE),
+        )
+    estimator.check(structure)
+
+
+def check_outcome(fits: Fits, sample: Sample) -> None:
+    """Raise a `FitError` if a batch of one has no estimate."""
+    plan, batch, status = fits.plan, fits.batch, Status(fits.status[0])
+    family = plan.structure.requested
+    if fits.usable[0]:
+        return
+    if status == Status.DEGENERATE:
+        values, needed = np.unique(batch.rough.values[batch.rough.exact]), plan.structure.size + 1
+        if batch.nobs[0] < needed:
+            problem = f"Too few values: there are {batch.nobs[0]} and this {family.name} model needs {needed}"
+        elif len(values) == 1:
+            problem = f"The sample is constant (every value is {values[0]:g}), so it has no spread to fit"
+        else:
+            problem = f"Too few distinct values: there are {len(values)} and {family.name} needs {plan.distinct_needed}"
+        raise UnfitData(f"{problem}; check the data, or use a longer record.", str(status))
+    if fits.estimates is None:
+        row = int(plan.impossible(batch)[0].argmax())
+        value = batch.bounds()[1][0, row]
+        remedy = "give zeros='mass' or " if value == 0 and batch.exact[0, row] else "correct it or "
+        raise UnfitData(
+            f"{family.name} takes only {family.domain} values, but the value at {sample.where(row)} is {value:g}; "
+            f"{remedy}choose a family that is not bounded at zero.",
+            str(status),
+        )
+    if fits.estimates.usable[0]:
+        raise FitError(
+            f"A parameter of {family.name} overflows for these data, as happens when they lie very far from zero for "
+            "their spread; choose a family with a location.",
+            str(status),
+        )
+    if status == Status.FAILED:
+        raise FitError(
+            f"No parameters of {family.name} were found under which every value is possible; check any fixed "
+            "parameters and the extreme values, or try another family.",
+            str(status),
+        )
+    with np.errstate(all="ignore"):
+        raise FitError(plan.estimator.explain(plan.structure, batch, fits.estimates), str(status))
+
+
+def limit_note(results: "Results") -> list[str]:
+    if results.limit is None:
+        return []
+    template = (
+        "The best {family} is its limit, the {limit} distribution: the data lack the skew that {family} needs. "
+        "The parameters and levels are those of the limit."
+    )
+    return [Note(template, family=results.dist.name, limit=results.limit.name)]
+
+
+def warn_of_limit(results: "Results") -> None:
+    for note in limit_note(results):
+        warnings.warn(note, FreqkitWarning, stacklevel=3)

@@ -1,0 +1,211 @@
+"""Confidence limits for any target of one fit, by each method."""
+
+import warnings
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from freqkit.contracts.errors import DataError, FreqkitWarning
+from freqkit.contracts.note import Note
+from freqkit.inference import defaults
+from freqkit.inference.fits import Fits
+from freqkit.inference.occurrence import Peaks, WithZeros
+from freqkit.inference.profile import Profile
+from freqkit.inference.resampling import Resampler
+from freqkit.inference.search import LikelihoodEstimator
+from freqkit.inference.targets import Levels, Target, delta_errors
+from freqkit.numerics import Array, quiet
+
+METHODS = ("auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", None)
+REPLICATES = 1000
+# Fewer resamples than this beyond a limit leave it to chance.
+TAIL_RESAMPLES = 10
+# Losing more of the resamples than this earns a warning, and not only a count.
+TOLERATED_LOSS = 0.1
+
+
+class Limits(NamedTuple):
+    se: Array
+    lower: Array
+    upper: Array
+    method: str | None
+    lost: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def check_alpha(alpha: float) -> None:
+    if not isinstance(alpha, int | float | np.floating) or not 0 < alpha < 0.5:
+        raise DataError(f"alpha={alpha!r} is not between 0 and 0.5; it is one minus the confidence, so give 0.05 for 95%.")
+
+
+def check_count(name: str, value: Any, least: int) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise DataError(f"{name}={value!r} is not possible; give a whole number of at least {least}.")
+
+
+def warn(note: str) -> None:
+    warnings.warn(note, FreqkitWarning, stacklevel=4)
+
+
+def kept(replicates: Array) -> tuple[Array, int, tuple[str, ...]]:
+    """The replicates that have an estimate, the number lost, and a note if any were."""
+    lost = np.isnan(replicates).any(axis=1)
+    if not lost.any():
+        return replicates, 0, ()
+    note = Note(
+        "{lost} of {count} resamples had no fit and are left out, so the error may be understated.",
+        lost=lost.sum(),
+        count=len(lost),
+    )
+    if lost.mean() > TOLERATED_LOSS:
+        warn(note)
+    # With next to nothing left, NaN flows through every statistic.
+    return replicates[~lost] if (~lost).sum() > 1 else replicates * np.nan, int(lost.sum()), (note,)
+
+
+def check_tails(replicates: int, alpha: float) -> None:
+    if replicates * alpha / 2 < TAIL_RESAMPLES:
+        warn(
+            f"With {replicates} replicates, fewer than {TAIL_RESAMPLES} lie beyond each limit at alpha={alpha:g}, so "
+            f"the limits depend on the seed; use replicates={int(np.ceil(2 * TAIL_RESAMPLES / alpha))} or more."
+        )
+
+
+class Uncertainty:
+    """The sampling error of one fit. Resamples are fitted once, and serve every target."""
+
+    def __init__(self, fits: Fits, resampler: Resampler, covariance: Array) -> None:
+        self.fits, self.resampler, self._given = fits, resampler, covariance
+        self.estimate = fits.coefficients[0]
+        self._simulated: dict[tuple[int, int], Array] = {}
+
+    @property
+    def resampled_covariance(self) -> bool:
+        return self._given is None
+
+    @cached_property
+    def covariance(self) -> Array:
+        """(1, p, p): the estimator's, or else that of a parametric bootstrap."""
+        if self._given is not None:
+            return self._given
+        return np.atleast_2d(np.cov(kept(self.simulated(REPLICATES, defaults.SEED))[0].T))[None]
+
+    @cached_property
+    def left_out(self) -> Array:
+        return self.resampler.leave_one_out()
+
+    def simulated(self, replicates: int, seed: Any) -> Array:
+        if not isinstance(seed, int):
+            return self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
+        if (replicates, seed) not in self._simulated:
+            self._simulated[replicates, seed] = self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
+        return self._simulated[replicates, seed]
+
+    @property
+    def has_profile(self) -> bool:
+        plan = self.fits.plan
+        return isinstance(plan.estimator, LikelihoodEstimator) and not isinstance(plan.occurrence, WithZeros)
+
+    @quiet
+    def limits(self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Any) -> Limits:
+        check_alpha(alpha)
+        replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
+        check_count("replicates", replicates, 2)
+        value = target.function(self.estimate[None])[0]
+        if method is None:
+            blank = np.full_like(value, np.nan)
+            return Limits(blank, blank, blank, None)
+        if method == "auto":
+            if (own := self._own(target, alpha)) is not None:
+                return own
+            method = "profile" if self.has_profile else "bootstrap"
+        if method == "bootstrap":
+            return self._bootstrap(target, value, alpha, replicates, seed)
+
+        z = special.ndtri(1 - alpha / 2)
+        if method == "jackknife":
+            _, se, lost, notes = self.jackknife(target)
+        else:
+            se, lost, notes = self.errors(target), 0, ()
+        if method in ("profile", "calibrated"):
+            return self._profile(target, se, alpha, replicates if method == "calibrated" else 0, seed)
+        if isinstance(self.fits.plan.occurrence, WithZeros):
+            # A level of zero does not move with the coefficients, yet it is not certain.
+            se = np.where(value == 0, np.nan, se)
+        return Limits(se, value - z * se, value + z * se, method, lost, notes)
+
+    def errors(self, target: Target) -> Array:
+        return delta_errors(target, self.estimate[None], self.covariance)[0]
+
+    @quiet
+    def jackknife(self, target: Target) -> tuple[Array, Array, int, tuple[str, ...]]:
+        """The bias, the standard error, and what was lost."""
+        coefficients, n, rate_variance = self.left_out.copy(), len(self.left_out), 0.0
+        if isinstance(self.fits.plan.occurrence, Peaks):
+            # Leaving a peak out says nothing of the rate, so that is held, and its Poisson error added.
+            coefficients[:, -1] = self.estimate[-1]
+            only_rate = np.diag(np.append(np.zeros(len(self.estimate) - 1), 1 / n))[None]
+            rate_variance = delta_errors(target, self.estimate[None], only_rate)[0] ** 2
+        values, lost, notes = kept(target.function(coefficients))
+        bias = (n - 1) * (values.mean(axis=0) - target.function(self.estimate[None])[0])
+        return bias, np.sqrt((n - 1) * values.var(axis=0) + rate_variance), lost, notes
+
+    def _own(self, target: Target, alpha: float) -> Limits | None:
+        fits, plan = self.fits, self.fits.plan
+        if not isinstance(target, Levels) or plan.occurrence.size or fits.estimates is None:
+            return None
+        exceedance = target.frequency if plan.occurrence.tail == "upper" else 1 - target.frequency
+        own = plan.estimator.level_limits(plan.structure, fits.batch, fits.estimates, exceedance, alpha)
+        return None if own is None else Limits(*own, plan.estimator.name)
+
+    def _bootstrap(self, target: Target, value: Array, alpha: float, replicates: int, seed: Any) -> Limits:
+        """A parametric bootstrap, studentised where the target knows its spread, and by percentiles otherwise."""
+        check_tails(replicates, alpha)
+        coefficients, lost, notes = kept(self.simulated(replicates, seed))
+        values, spread = target.function(coefficients), target.spread(self.estimate[None])
+        if spread is None:
+            lower, upper = np.quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
+        else:
+            pivots = (values - value) / target.spread(coefficients)
+            lower, upper = value - spread * np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=0)
+        return Limits(values.std(axis=0, ddof=1), lower, upper, "bootstrap", lost, notes)
+
+    def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Any) -> Limits:
+        if not self.has_profile:
+            zeros = isinstance(self.fits.plan.occurrence, WithZeros)
+            reason = "with a point mass at zero" if zeros else f"by {self.fits.plan.estimator.name}"
+            raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
+        which = np.tile(np.arange(len(se)), 2)
+        roots = np.repeat([-1.0, 1.0], len(se)) * special.ndtri(1 - alpha / 2)
+        profile = Profile(self.fits, target, np.zeros_like(which), which)
+        reached, lost = profile.to_root(roots), 0
+        notes: tuple[str, ...] = ()
+        if replicates:
+            check_tails(replicates, alpha)
+            for walk in np.flatnonzero(np.isfinite(reached.value)):
+                null = self._simulated_roots(target, which[walk], reached.coefficients[walk], replicates, seed)
+                null, missing, note = kept(null[:, None])
+                # A root of the wrong sign would put the limit beyond the estimate.
+                side = np.sign(roots[walk])
+                roots[walk] = side * np.maximum(np.quantile(side * null, 1 - alpha / 2), 0.1)
+                lost, notes = max((lost, notes), (missing, note))
+            reached = profile.to_root(roots)
+        if np.isnan(reached.value[np.tile(se > 0, 2)]).any():
+            notes += (Note("The profile likelihood could not be followed to a limit; try ci='bootstrap'."),)
+            warn(notes[-1])
+        lower, upper = reached.value.reshape(2, -1)
+        return Limits(se, lower, upper, "calibrated" if replicates else "profile", lost, notes)
+
+    def _simulated_roots(self, target: Target, which: int, truth: Array, replicates: int, seed: Any) -> Array:
+        """The signed likelihood root at the true value, in samples drawn from a point on the profile."""
+        value, roots = target.each(truth[None], np.array([which])), []
+        for fits in self.resampler.simulations(truth, replicates, np.random.default_rng(seed)):
+            if isinstance(fits.plan.occurrence, Peaks):
+                raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='profile'.")
+            usable, block = np.flatnonzero(fits.usable), np.full(len(fits.status), np.nan)
+            if usable.size:
+                block[usable] = Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
+            roots.append(block)
+        return np.concatenate(roots)

@@ -1,0 +1,69 @@
+"""The jackknife and the bootstraps: new samples made from one, and fitted as a batch."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from freqkit.contracts.batch import Batch
+from freqkit.inference.fits import Fits, Plan, block_size
+from freqkit.inference.occurrence import Peaks
+from freqkit.inference.sample import Sample
+from freqkit.numerics import Array, quiet
+
+
+class Resampler:
+    """Makes and fits replicates of one sample, a block at a time."""
+
+    def __init__(self, plan: Plan, sample: Sample, batch: Batch) -> None:
+        self.plan, self.sample, self.batch = plan, sample, batch
+
+    def leave_one_out(self) -> Array:
+        """Coefficients without each observation in turn."""
+        n = len(self.sample)
+        kept = np.arange(n - 1)
+        blocks = self._fit(n, n, lambda rows: self.batch.resample(kept + (kept >= rows[:, None])))
+        return _coefficients(blocks)
+
+    def bootstrap(self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Any) -> Array:
+        """Coefficients of samples drawn from the data, or from the fit, with ``size`` observations each."""
+        generator = np.random.default_rng(seed)
+        n = len(self.sample)
+        size = size or n
+        if not parametric:
+            blocks = self._fit(replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size))))
+        elif size == n:
+            blocks = self.simulations(estimate, replicates, generator)
+        else:
+            # A record of another length keeps the mix of covariates and of censoring.
+            rows = np.arange(size) * n // size
+            resized = Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]))
+            blocks = resized.simulations(estimate, replicates, generator)
+        coefficients = _coefficients(blocks)
+        if isinstance(self.plan.occurrence, Peaks):
+            # The number of peaks is held in each sample, so its Poisson variation is added here.
+            counts = np.maximum(generator.poisson(size, replicates), 1)
+            coefficients[:, -1] += np.log(counts * n / size**2)
+        return coefficients
+
+    def simulations(self, coefficients: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
+        """Fits to samples drawn from the model, and censored as the record was."""
+        distribution, own = self.plan.distribution(coefficients[None], self.batch.designs)
+
+        @quiet
+        def draw(rows: Array) -> Batch:
+            values = self.plan.occurrence.draw(distribution, own, 1 - generator.random((len(rows), len(self.sample))))
+            if self.sample.censored is None:
+                return Batch(values, designs=self.batch.designs)
+            return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
+
+        return self._fit(replicates, len(self.sample), draw)
+
+    def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
+        step = block_size(width)
+        for first in range(0, count, step):
+            yield self.plan.fit(make(np.arange(first, min(first + step, count))))
+
+
+def _coefficients(blocks: Iterator[Fits]) -> Array:
+    return np.concatenate([fits.coefficients for fits in blocks])

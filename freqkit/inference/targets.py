@@ -1,0 +1,78 @@
+"""Functions of the coefficients that get confidence limits, and the delta method for them."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from freqkit.inference.fits import Plan
+from freqkit.numerics import Array, Rows, find_root, jacobian, quiet
+
+# In standard errors: small enough to be a derivative, large enough to outlast a big offset's rounding.
+DELTA_STEP = 1e-4
+
+
+class Target:
+    """Several quantities at once: ``function`` maps coefficients (..., rows, p) to (..., rows, quantities)."""
+
+    def __init__(self, function: Callable[[Array], Array]) -> None:
+        self.function = function
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        """For each row, just the quantity ``which[row]``."""
+        return self.function(coefficients)[..., np.arange(len(which)), which]
+
+    def spread(self, coefficients: Array) -> Array:
+        """Something proportional to each quantity's standard error, if that is known."""
+        return None
+
+
+class Levels(Target):
+    """Return levels: one for each frequency and, with covariates, each column of the designs."""
+
+    def __init__(self, plan: Plan, frequency: Array, designs: Mapping[str, Array]) -> None:
+        super().__init__(lambda coefficients: plan.levels(coefficients, frequency, designs))
+        self.plan, self.frequency, self.designs = plan, frequency, designs
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        designs = {name: design[0].T[which, :, None] for name, design in self.designs.items()}
+        return self.plan.levels(coefficients, self.frequency[which, None], designs)[..., 0]
+
+    def spread(self, coefficients: Array) -> Array:
+        """The rise of the level with the period: a heavy fitted tail makes a level uncertain in proportion."""
+        if self.plan.occurrence.size:
+            return None
+        odds = self.frequency / (1 - self.frequency)
+        rarer, commoner = (self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1))
+        return np.abs(rarer - commoner)
+
+
+def design_life(plan: Plan, designs: Mapping[str, Array], years: int, risk: float) -> Target:
+    """The level that is passed with chance ``risk`` over some years, one a column of the designs."""
+    # If every year were alike it would have this frequency, so the years' own levels bracket the answer.
+    even = plan.occurrence.frequency_of(-np.expm1(np.log1p(-risk) / years))
+
+    def level(coefficients: Array) -> Array:
+        alike = plan.levels(coefficients, np.atleast_1d(even), designs)
+        low, high = alike.min(axis=-1, keepdims=True), alike.max(axis=-1, keepdims=True)
+
+        def excess(trial: Array) -> Array:
+            frequencies = plan.frequencies(coefficients, trial, designs)
+            return years * plan.occurrence.log_chance_of_none(frequencies).mean(axis=-1, keepdims=True) - np.log1p(-risk)
+
+        root = find_root(excess, low, high)
+        return np.where(np.isnan(root) & np.isclose(low, high, rtol=1e-9, atol=0), low, root)
+
+    return Target(level)
+
+
+@quiet
+def slopes(target: Target, coefficients: Array, covariance: Array) -> Array:
+    """Derivatives (rows, quantities, p)."""
+    return jacobian(target.function, coefficients, DELTA_STEP * np.sqrt(np.einsum("rpp->rp", covariance)))
+
+
+@quiet
+def delta_errors(target: Target, coefficients: Array, covariance: Array) -> Array:
+    """Standard errors (rows, quantities)."""
+    gradient = slopes(target, coefficients, covariance)
+    return np.sqrt(np.einsum("rmp,rpq,rmq->rm", gradient, covariance, gradient))

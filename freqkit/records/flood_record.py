@@ -1,0 +1,96 @@
+"""Gauged and historic floods, with what would have been noticed in each year."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.errors import DataError, FreqkitWarning
+from freqkit.contracts.note import Note
+from freqkit.records.censored import Censored
+from freqkit.records.values import as_series, listed, numbers
+
+
+class FloodRecord(Censored):
+    """One row a year. A year under a perception threshold with no flood is known to have stayed below it.
+
+    Args:
+        peaks: Peak flows by year. On a time index, peaks fall in water years from October.
+        historic: The years among them that lie outside the gauged record. Each needs a threshold.
+        intervals: Rows ``(year, lower, upper)`` for floods known only by their bounds; None is an open end.
+        thresholds: Rows ``(first_year, last_year, lower)``: in those years a flood above ``lower`` would have
+            been recorded. Later rows override earlier ones. A fourth entry is the most that could be measured.
+    """
+
+    def __init__(
+        self,
+        peaks: Any,
+        historic: Iterable[int] = (),
+        intervals: Iterable[Sequence[Any]] = (),
+        thresholds: Iterable[Sequence[Any]] = (),
+    ) -> None:
+        series = as_series(peaks)
+        flows = pd.Series(numbers(series), _years(series.index))
+        floods = [(year, flow, flow) for year, flow in flows.dropna().items()]
+        floods += _rows(intervals, "An interval", "(year, lower, upper)", (3,))
+        table = pd.DataFrame(floods, columns=["year", "lower", "upper"], dtype=float).set_index("year")
+        table.index = _years(table.index)
+        if table.index.has_duplicates:
+            year = table.index[table.index.duplicated()][0]
+            raise DataError(f"The year {year} has two peaks; keep the larger, or check that the years are water years.")
+
+        ranges: dict[int, tuple[float, float]] = {}
+        for first, last, low, *high in _rows(thresholds, "A threshold", "(first_year, last_year, lower)", (3, 4)):
+            ceiling = high[0] if high and high[0] is not None else np.inf
+            if not first <= last or not 0 <= low <= ceiling:
+                raise DataError(f"The threshold {(first, last, low, *high)} runs backwards or is negative; correct it.")
+            ranges |= dict.fromkeys(range(int(first), int(last) + 1), (low or -np.inf, ceiling))
+        silent = [year for year, (floor, _) in ranges.items() if np.isfinite(floor) and year not in table.index]
+        years = pd.Index(sorted({*table.index, *flows.index, *silent}), name="year", dtype=int)
+        floors, ceilings = np.array([ranges.get(year, (-np.inf, np.inf)) for year in years]).reshape(-1, 2).T
+
+        table = table.reindex(years)
+        # No flow is negative, so a lower end of 0 says nothing; an open one suits families on the whole line.
+        lower = table["lower"].mask((table["lower"] == 0) & (table["upper"] != 0))
+        super().__init__(lower, table["upper"].mask(years.isin(silent), floors))
+        self.name, self.attrs = None if series.name is None else str(series.name), dict(series.attrs)
+        floors = np.where(np.isinf(floors) & np.isinf(self.lower) & np.isfinite(self.upper), self.upper, floors)
+        ceilings = np.where(np.isinf(ceilings) & np.isinf(self.upper) & np.isfinite(self.lower), self.lower, ceilings)
+        self.floor, self.ceiling = np.where(np.isposinf(floors), -np.inf, floors), ceilings
+        self._mark_historic(list(historic), set(ranges))
+        if (unseen := (self.upper < self.floor) & np.isfinite(self.lower)).any():
+            note = Note(
+                "The peaks of {years} lie below their years' perception threshold; they are used as given, so check both.",
+                years=listed(years[unseen]),
+            )
+            self.attrs["notes"] = [*self.attrs.get("notes", ()), note]
+            warnings.warn(note, FreqkitWarning, stacklevel=2)
+
+    def _mark_historic(self, years: list[int], perceived: set[int]) -> None:
+        for year in years:
+            if year not in self.index:
+                raise DataError(f"The historic year {year} has no peak; add it to the peaks or the intervals.")
+            if year not in perceived:
+                raise DataError(
+                    f"The historic peak of {year} has no perception threshold, and alone it would bias the fit upwards; "
+                    "add thresholds=[(first_year, last_year, lower)] for the years in which such a flood would be known."
+                )
+        self.historic = self.index.isin(years)
+
+
+def _years(index: pd.Index) -> pd.Index:
+    if isinstance(index, pd.DatetimeIndex):
+        return index.year + (index.month >= 10)
+    if len(index) and (index.dtype.kind not in "fiu" or (index % 1 != 0).any()):
+        raise DataError(f"The floods are labelled {listed(index, 3)}, which are not years; index them by year.")
+    return index.astype(int)
+
+
+def _rows(rows: Any, what: str, form: str, lengths: tuple[int, ...]) -> list[Any]:
+    found = list(rows.itertuples(index=False, name=None) if isinstance(rows, pd.DataFrame) else rows)
+    for row in found:
+        if np.ndim(row) != 1 or len(row) not in lengths:
+            raise DataError(f"{what} is given as {row!r}; write a list of rows {form}.")
+    return [tuple(row) for row in found]

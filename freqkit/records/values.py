@@ -1,0 +1,58 @@
+"""Check that what a user passes is a series of numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.errors import DataError
+from freqkit.numerics import Array
+
+
+def listed(labels: Any, most: int = 8) -> str:
+    """The first few labels, for a message."""
+    return ", ".join(map(str, labels[:most])) + (", ..." if len(labels) > most else "")
+
+
+def place_of(index: pd.Index, position: int) -> str:
+    return f"{index.name or 'row'} {index[position]}"
+
+
+def as_series(data: Any) -> pd.Series:
+    if isinstance(data, pd.DataFrame):
+        if data.shape[1] != 1:
+            raise DataError(f"The table has the columns {listed(data.columns)}; pass one of them, or give a formula.")
+        return data.iloc[:, 0]
+    if isinstance(data, pd.Series):
+        return data
+    if hasattr(data, "dims"):
+        if len(data.dims) != 1:
+            raise DataError(f"The data have the dimensions {listed(list(data.dims))}; select one series.")
+        series = data.to_series()
+        series.attrs = dict(data.attrs)
+        return series
+    if isinstance(data, np.ma.MaskedArray):
+        data = data.astype(float).filled(np.nan)
+    if isinstance(data, str | bytes) or not np.iterable(data):
+        raise DataError(f"{data!r} is not a sample; pass the values themselves, or read a file with fk.read_record.")
+    if not isinstance(data, np.ndarray | Mapping):
+        data = np.array(list(data), dtype=object)
+    if isinstance(data, np.ndarray) and data.ndim != 1:
+        raise DataError(f"The data have the shape {data.shape}; pass one sample, as a flat sequence of values.")
+    return pd.Series(data)
+
+
+def numbers(series: pd.Series, *, infinite: bool = False) -> Array:
+    """The values as floats, NaN where missing. Text is refused by name, and so are infinities unless allowed."""
+    if series.dtype.kind in "bcmM":
+        raise DataError(f"The values are of type {series.dtype}; pass the measured amounts, as real numbers.")
+    parsed = series if series.dtype.kind in "fiu" else pd.to_numeric(series.astype(object), errors="coerce")
+    values = parsed.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if parsed is not series and (text := np.flatnonzero(np.isnan(values) & series.notna().to_numpy())).size:
+        found, place = series.iloc[text[0]], place_of(series.index, text[0])
+        raise DataError(f"{found!r} at {place} is not a number; correct it, or make it a missing value (NaN).")
+    if not infinite and (rows := np.flatnonzero(np.isinf(values))).size:
+        found, place = values[rows[0]], place_of(series.index, rows[0])
+        raise DataError(f"The value at {place} is infinite ({found}); correct it, or make it a missing value (NaN).")
+    return values
