@@ -23,7 +23,6 @@ from .contracts.positions import plotting_positions as plotting_positions
 from .contracts.process import Process as Process
 from .contracts.reader import Reader as Reader
 from .contracts.reader import Source as Source
-from .contracts.reader import Table as Table
 from .contracts.reparametrized import Limit as Limit
 from .contracts.reparametrized import Reparametrized as Reparametrized
 from .contracts.structure import Structure as Structure
@@ -32,6 +31,7 @@ from .display.summary import Summary as Summary
 from .fields.fitting import fit_field as fit_field
 from .fields.results import FieldResults as FieldResults
 from .hookspecs import hookimpl as hookimpl
+from .inference.comparison import Comparison as Comparison
 from .inference.likelihood import Likelihood as Likelihood
 from .inference.model import Model as Model
 from .inference.model import fit as fit
@@ -41,7 +41,6 @@ from .inference.processes import fit_process as fit_process
 from .inference.results import Results as Results
 from .inference.search import LikelihoodEstimator as LikelihoodEstimator
 from .inference.search import search_maximum as search_maximum
-from .inference.selection import Comparison as Comparison
 from .inference.selection import compare as compare
 from .inference.study import estimator_study as estimator_study
 from .records.blocks import block_maxima as block_maxima

@@ -1,9 +1,13 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 import matplotlib
+import pandas as pd
 import pytest
+
+import freqkit as fk
 
 matplotlib.use("Agg")
 
@@ -29,3 +33,22 @@ def peer_faults(shared):
     """Inputs on which other libraries go wrong, by id."""
     lines = (shared / "reference" / "peer_faults.jsonl").read_text(encoding="utf-8").splitlines()
     return {case["id"]: case for case in map(json.loads, lines)}
+
+
+@pytest.fixture(scope="session")
+def annual(shared):
+    """Reads one of the real annual tables."""
+    return lambda file: pd.read_csv(shared / "data" / "annual" / file)
+
+
+@pytest.fixture
+def osaka():
+    """The years that Takara and Takasao used."""
+    return fk.datasets.load("osaka").loc[1889:1980]
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

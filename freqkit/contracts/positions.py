@@ -18,7 +18,9 @@ def plotting_positions(batch: Batch, formula: str | float = "hazen") -> Array:
     if isinstance(formula, str):
         check_choice("plotting position", formula, CONSTANTS)
     elif not 0 <= formula < 1:
-        raise DataError(f"A plotting-position constant of {formula} is not possible; give one from 0 up to 1.")
+        raise DataError(
+            f"A plotting-position constant of {formula} is not possible; give one from 0 up to 1."
+        )
     a = CONSTANTS[formula] if isinstance(formula, str) else formula
     if batch.is_censored:
         return _hirsch_stedinger(batch, a)

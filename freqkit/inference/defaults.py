@@ -4,7 +4,7 @@ FAMILY = "gev"
 PEAKS_FAMILY = "gpd"
 ESTIMATOR = "mle"
 
-# The ten of Takara and Takasao, and the GEV. Ties go to the earlier candidate, so the GEV is first.
+# The ten of Takara and Takasao, and the GEV.
 CANDIDATES = (
     "gev",
     "normal",

@@ -44,7 +44,9 @@ class Plan:
         coefficients = np.full((len(batch), self.structure.size), np.nan)
         covariance = estimates = None
         if (ready := np.flatnonzero(status == Status.CONVERGED)).size:
-            estimates = self.estimator.fit(self.structure, batch if len(ready) == len(batch) else batch.take(ready))
+            estimates = self.estimator.fit(
+                self.structure, batch if len(ready) == len(batch) else batch.take(ready)
+            )
             coefficients[ready], status[ready] = estimates.coefficients, estimates.status
             # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
             reported = self.structure.requested_parameters(coefficients, batch.designs)
@@ -79,18 +81,24 @@ class Plan:
     def distinct_needed(self) -> int:
         return max(len(self.structure.free), 2)
 
-    def distribution(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> tuple[Frozen, Array]:
+    def distribution(
+        self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS
+    ) -> tuple[Frozen, Array]:
         """The family's distributions, and the occurrence's own coefficients."""
         size = self.structure.size
         return self.structure.frozen(coefficients[..., :size], designs), coefficients[..., size:]
 
     @quiet
-    def levels(self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
+    def levels(
+        self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS
+    ) -> Array:
         """Return levels (..., samples, frequencies); with covariates, one frequency a column of the designs."""
         return self.occurrence.level(*self.distribution(coefficients, designs), frequency)
 
     @quiet
-    def frequencies(self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
+    def frequencies(
+        self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS
+    ) -> Array:
         """The inverse of `levels`."""
         return self.occurrence.frequency(*self.distribution(coefficients, designs), levels)
 

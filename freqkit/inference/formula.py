@@ -11,8 +11,8 @@ import pandas as pd
 from freqkit.contracts.distribution import Distribution
 from freqkit.contracts.errors import DataError, check_choice, unknown
 from freqkit.contracts.links import IDENTITY, LOG, Link
-from freqkit.records.values import listed
 from freqkit.numerics import Array
+from freqkit.records.values import listed
 
 QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
 # The share of a term that the terms before it must leave unexplained; a cubic in raw years leaves 1e-7.
@@ -39,7 +39,9 @@ def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
     (response, first_terms), *others = sides
     parts = {}
     for left, terms in others:
-        link_name, name = match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
+        link_name, name = (
+            match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
+        )
         check_choice(f"parameter of {family.name}", name, family.parameter_names)
         if name in parts:
             raise DataError(f"The formula models {name} twice; keep one part for it.")
@@ -51,8 +53,12 @@ def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
     if first.name not in parts:
         parts[first.name] = Part(first.name, first.link, first_terms)
     elif first_terms != "1":
-        raise DataError(f"The first part already models {first.name}; write '~ 1' there to give it a part of its own.")
-    return response, [parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"]
+        raise DataError(
+            f"The first part already models {first.name}; write '~ 1' there to give it a part of its own."
+        )
+    return response, [
+        parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"
+    ]
 
 
 def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
@@ -62,7 +68,9 @@ def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
         fields[str(index.name)] = index.to_numpy()
     if hasattr(index, "year"):
         fields |= {name: np.asarray(getattr(index, name)) for name in TIME_FIELDS if hasattr(index, name)}
-    elif index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000):
+    elif (
+        index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000)
+    ):
         fields["year"] = index.to_numpy()
     frame = frame.rename(columns=str)
     return frame.assign(**{name: values for name, values in fields.items() if name not in frame})
@@ -73,7 +81,9 @@ class Expression:
 
     def __init__(self, text: str, columns: Sequence[str]) -> None:
         self.aliases: dict[str, str] = {}
-        names = "|".join(re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit())
+        names = "|".join(
+            re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit()
+        )
         # Not an attribute, a function or a keyword argument.
         bare = rf"(?<![\w.])(?:{names or '(?!)'}|[^\W\d]\w*)(?![\w.]|\s*\(|\s*=(?!=))"
 
@@ -83,7 +93,9 @@ class Expression:
                 return match[0]
             if name not in columns:
                 raise unknown("column", name, columns)
-            return self.aliases.setdefault(name, name if name in TIME_FIELDS else f"column{len(self.aliases)}_")
+            return self.aliases.setdefault(
+                name, name if name in TIME_FIELDS else f"column{len(self.aliases)}_"
+            )
 
         self.text = re.sub(f"{QUOTED}|{bare}", alias, text)
 
@@ -109,7 +121,9 @@ class Terms:
         self.part, self.expression = part, expression
         if power := re.search(r"(?<![\w)])(\w+)\s*(?:\^|\*\*)\s*(\d+)", _outside_brackets(expression.text)):
             name = expression.readable(power[1])
-            raise DataError(f"In a formula {name}^{power[2]} means just {name}; write I({name}**{power[2]}) for the power.")
+            raise DataError(
+                f"In a formula {name}^{power[2]} means just {name}; write I({name}**{power[2]}) for the power."
+            )
         self._training = expression.frame(data)
         matrix = self._materialize(expression.text, self._training)
         self._spec = matrix.model_spec
@@ -127,7 +141,9 @@ class Terms:
                 if len(unseen := frame[alias][~frame[alias].isin(seen)]):
                     raise unknown(f"category of {name}", unseen.tolist()[0], seen.unique())
             elif frame[alias].dtype.kind not in "fiu":
-                raise DataError(f"{name} was fitted as a number, but is {frame[alias].iloc[0]!r} here; give a number.")
+                raise DataError(
+                    f"{name} was fitted as a number, but is {frame[alias].iloc[0]!r} here; give a number."
+                )
         return (self._finite(self._materialize(self._spec, frame)) @ self.basis).T[None].copy()
 
     def _materialize(self, spec: Any, frame: pd.DataFrame) -> Any:
@@ -136,28 +152,40 @@ class Terms:
         from freqkit.inference.transforms import TRANSFORMS
 
         # Unused categories would be columns of zeros.
-        unused = {name: frame[name].cat.remove_unused_categories() for name in frame.select_dtypes("category")}
+        unused = {
+            name: frame[name].cat.remove_unused_categories() for name in frame.select_dtypes("category")
+        }
         try:
             with np.errstate(all="ignore"):
                 options = {"na_action": "ignore"} if isinstance(spec, str) else {}
                 return formulaic.model_matrix(spec, frame.assign(**unused), context=TRANSFORMS, **options)
         except (formulaic.errors.FormulaicError, SyntaxError, ValueError, TypeError) as error:
             reason = self.expression.readable(str(error).splitlines()[0]).rstrip(".")
-            raise DataError(f"The terms {self.part.terms!r} cannot be evaluated ({reason}); correct them.") from None
+            raise DataError(
+                f"The terms {self.part.terms!r} cannot be evaluated ({reason}); correct them."
+            ) from None
 
     def _finite(self, matrix: Any) -> Array:
         values = np.asarray(matrix, dtype=float)
         if (bad := ~np.isfinite(values)).any():
             row, column = np.argwhere(bad)[0]
-            raise DataError(f"The term {self.names[column]} is {values[row, column]} in row {row}; change the term or the row.")
+            raise DataError(
+                f"The term {self.names[column]} is {values[row, column]} in row {row}; change the term or the row."
+            )
         return values
 
     def _orthogonalize(self, values: Array) -> Array:
         rows, columns = values.shape
         if not 0 < columns < rows:
-            raise DataError(f"{self.part.parameter} has {columns} terms for {rows} rows; give at least one, and fewer than rows.")
+            raise DataError(
+                f"{self.part.parameter} has {columns} terms for {rows} rows; give at least one, and fewer than rows."
+            )
         triangle = np.linalg.qr(values, mode="r")
-        if (redundant := np.flatnonzero(np.abs(np.diag(triangle)) <= COLLINEAR * np.linalg.norm(values, axis=0))).size:
+        if (
+            redundant := np.flatnonzero(
+                np.abs(np.diag(triangle)) <= COLLINEAR * np.linalg.norm(values, axis=0)
+            )
+        ).size:
             raise DataError(
                 f"The term {self.names[redundant[0]]} of {self.part.parameter} is collinear with "
                 f"{listed(self.names[: redundant[0]]) or 'zero'}; remove one of them."
@@ -180,5 +208,7 @@ def covariate_frame(at: Any) -> pd.DataFrame:
     columns = {name: np.asarray(value) if np.ndim(value) else value for name, value in at.items()}
     lengths = {len(value) for value in columns.values() if np.ndim(value)}
     if len(lengths) > 1:
-        raise DataError(f"The covariates in at= have different lengths ({listed(sorted(lengths))}); make them equal.")
+        raise DataError(
+            f"The covariates in at= have different lengths ({listed(sorted(lengths))}); make them equal."
+        )
     return pd.DataFrame(columns, index=range(max(lengths, default=1)))

@@ -35,9 +35,11 @@ class Limits(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def check_alpha(alpha: float) -> None:
+def check_alpha(alpha: float, name: str = "alpha") -> None:
     if not isinstance(alpha, int | float | np.floating) or not 0 < alpha < 0.5:
-        raise DataError(f"alpha={alpha!r} is not between 0 and 0.5; it is one minus the confidence, so give 0.05 for 95%.")
+        raise DataError(
+            f"{name}={alpha!r} is not between 0 and 0.5; it is one minus the confidence, so give 0.05 for 95%."
+        )
 
 
 def check_count(name: str, value: Any, least: int) -> None:
@@ -100,7 +102,9 @@ class Uncertainty:
         if not isinstance(seed, int):
             return self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
         if (replicates, seed) not in self._simulated:
-            self._simulated[replicates, seed] = self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
+            self._simulated[replicates, seed] = self.resampler.bootstrap(
+                self.estimate, replicates, None, True, seed
+            )
         return self._simulated[replicates, seed]
 
     @property
@@ -109,9 +113,13 @@ class Uncertainty:
         return isinstance(plan.estimator, LikelihoodEstimator) and not isinstance(plan.occurrence, WithZeros)
 
     @quiet
-    def limits(self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Any) -> Limits:
+    def limits(
+        self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Any
+    ) -> Limits:
         check_alpha(alpha)
-        replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
+        replicates = (
+            max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
+        )
         check_count("replicates", replicates, 2)
         value = target.function(self.estimate[None])[0]
         if method is None:
@@ -163,12 +171,14 @@ class Uncertainty:
     def _bootstrap(self, target: Target, value: Array, alpha: float, replicates: int, seed: Any) -> Limits:
         """A parametric bootstrap, studentised where the target knows its spread, and by percentiles otherwise."""
         check_tails(replicates, alpha)
-        coefficients, lost, notes = kept(self.simulated(replicates, seed))
-        values, spread = target.function(coefficients), target.spread(self.estimate[None])
+        coefficients = self.simulated(replicates, seed)
+        every, spread = target.function(coefficients), target.spread(self.estimate[None])
+        values, lost, notes = kept(every)
         if spread is None:
             lower, upper = np.quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
         else:
-            pivots = (values - value) / target.spread(coefficients)
+            pivots = (every - value) / target.spread(coefficients)
+            pivots = pivots[~np.isnan(pivots).any(axis=1)] if lost < replicates - 1 else values
             lower, upper = value - spread * np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=0)
         return Limits(values.std(axis=0, ddof=1), lower, upper, "bootstrap", lost, notes)
 
@@ -176,7 +186,9 @@ class Uncertainty:
         if not self.has_profile:
             zeros = isinstance(self.fits.plan.occurrence, WithZeros)
             reason = "with a point mass at zero" if zeros else f"by {self.fits.plan.estimator.name}"
-            raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
+            raise DataError(
+                f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood."
+            )
         which = np.tile(np.arange(len(se)), 2)
         roots = np.repeat([-1.0, 1.0], len(se)) * special.ndtri(1 - alpha / 2)
         profile = Profile(self.fits, target, np.zeros_like(which), which)
@@ -185,7 +197,9 @@ class Uncertainty:
         if replicates:
             check_tails(replicates, alpha)
             for walk in np.flatnonzero(np.isfinite(reached.value)):
-                null = self._simulated_roots(target, which[walk], reached.coefficients[walk], replicates, seed)
+                null = self._simulated_roots(
+                    target, which[walk], reached.coefficients[walk], replicates, seed
+                )
                 null, missing, note = kept(null[:, None])
                 # A root of the wrong sign would put the limit beyond the estimate.
                 side = np.sign(roots[walk])
@@ -203,9 +217,13 @@ class Uncertainty:
         value, roots = target.each(truth[None], np.array([which])), []
         for fits in self.resampler.simulations(truth, replicates, np.random.default_rng(seed)):
             if isinstance(fits.plan.occurrence, Peaks):
-                raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='profile'.")
+                raise DataError(
+                    "Calibrated limits are not available for peaks over a threshold; use ci='profile'."
+                )
             usable, block = np.flatnonzero(fits.usable), np.full(len(fits.status), np.nan)
             if usable.size:
-                block[usable] = Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
+                block[usable] = (
+                    Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
+                )
             roots.append(block)
         return np.concatenate(roots)

@@ -1,7 +1,7 @@
 """A sample and a family, ready to fit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, Self
@@ -20,11 +20,9 @@ from freqkit.inference.information import expected_covariance
 from freqkit.inference.occurrence import Annual, Peaks, WithZeros
 from freqkit.inference.results import Results
 from freqkit.inference.sample import Sample
-from freqkit.records.values import as_series, listed, numbers
 from freqkit.numerics import Array
 from freqkit.records.censored import Censored
-
-MODEL_OPTIONS = ("fixed", "tail", "zeros", "weights")
+from freqkit.records.values import as_series, listed, numbers
 
 
 class Model:
@@ -43,6 +41,8 @@ class Model:
         weights: How many times each row was observed, in whole numbers.
     """
 
+    OPTIONS = ("fixed", "tail", "zeros", "weights")
+
     def __init__(
         self,
         data: Any,
@@ -58,7 +58,9 @@ class Model:
         self.formula: str | None = None
         self._terms: dict[str, Terms] = {}
         self._covariates = pd.DataFrame()
-        self._sample = (whole if weights is None else whole.take(_repeats(weights, len(whole)))).without_missing()
+        self._sample = (
+            whole if weights is None else whole.take(_repeats(weights, len(whole)))
+        ).without_missing()
         self._batch = self._sample.batch({})
         self._occurrence = _occurrence(self._sample, tail, zeros)
         self.fixed = self._checked_fixed(fixed or {})
@@ -71,23 +73,45 @@ class Model:
         ``data`` is a table, a Dataset or a mapping of columns; or a sample, if the formula starts with ``~``.
         A censored response is a `Censored` column of a mapping, or is written ``Censored(lower, upper)``.
         """
+        return cls._from_formula(formula, data, dist, (), options)
+
+    @classmethod
+    def _from_formula(
+        cls, formula: str, data: Any, dist: Any, rivals: Sequence[str], options: Mapping[str, Any]
+    ) -> Self:
+        """Rows that a rival formula lacks are left out too, so that the likelihoods compare."""
+        options = dict(options)
         samples, frame = _columns(data)
-        response, parts = parse(formula, _family(dist, next(iter(samples.values()), None)))
+        family = _family(dist, next(iter(samples.values()), None))
+        response, parts = parse(formula, family)
         sample = _response(response, samples, frame)
         expressions = [Expression(part.terms, list(frame.columns)) for part in parts]
-        frame = frame[list(dict.fromkeys(name for expression in expressions for name in expression.aliases))]
+        used = list(dict.fromkeys(name for expression in expressions for name in expression.aliases))
+        needed = set(used)
+        for rival in rivals:
+            rival_response, rival_parts = parse(rival, family)
+            if rival_response != response:
+                raise DataError(
+                    f"The formulas model both {response} and {rival_response}; give them one response."
+                )
+            needed.update(*(Expression(part.terms, list(frame.columns)).aliases for part in rival_parts))
 
         rows = _repeats(options.pop("weights", None), len(sample))
-        lacking = frame.isna().to_numpy().any(axis=1) & ~sample.missing
+        lacking = frame[list(needed)].isna().to_numpy().any(axis=1) & ~sample.missing
         if lacking.any():
             template = "Rows left out for a missing covariate: {count} ({labels})."
             sample = sample.noted(Note(template, count=lacking.sum(), labels=listed(sample.index[lacking])))
         rows = rows[~lacking[rows]]
         model = cls(sample.take(rows), dist, **options)
-        model.formula, model._covariates = formula, frame.iloc[rows[~sample.missing[rows]]]
+        frame = frame.iloc[rows[~sample.missing[rows]]]
+        model.formula, model._covariates = formula, frame[used]
+        if frame.index.name is None and frame.index.dtype.kind != "M" and "year" in frame:
+            model._sample = replace(model._sample, index=pd.Index(frame["year"]))
         for part, expression in zip(parts, expressions, strict=True):
             if part.parameter in model.fixed:
-                raise DataError(f"{part.parameter} is both fixed and modelled; give it no terms, or leave it free.")
+                raise DataError(
+                    f"{part.parameter} is both fixed and modelled; give it no terms, or leave it free."
+                )
             model._terms[part.parameter] = Terms(part, expression, model._covariates)
         modelled = {name: (terms.part.link, len(terms.names)) for name, terms in model._terms.items()}
         model._structure = Structure.of(model.dist, model.fixed, modelled)
@@ -112,7 +136,11 @@ class Model:
     def _fit_quietly(self, method: Any, cov_type: str, options: Mapping[str, Any]) -> Results:
         check_choice("cov_type", cov_type, ("observed", "expected"))
         estimator = registry.estimator(method)
-        from_file = {key: value for key, value in self._sample.attrs.get("fit_options", {}).items() if key in estimator.options}
+        from_file = {
+            key: value
+            for key, value in self._sample.attrs.get("fit_options", {}).items()
+            if key in estimator.options
+        }
         if isinstance(method, str):
             options = {**from_file, **options}
         plan = Plan(self._structure, estimator.with_options(**options), self._occurrence)
@@ -121,6 +149,11 @@ class Model:
         diagnosis.check_outcome(fits, self._sample)
         covariance = expected_covariance(fits, self._sample) if cov_type == "expected" else fits.covariance
         return Results(self, fits, covariance, cov_type)
+
+    @property
+    def _time(self) -> pd.Series:
+        index = self._sample.index
+        return pd.Series(index, name=index.name or ("time" if index.dtype.kind == "M" else "row"))
 
     def _designs(self, at: Any) -> dict[str, Array]:
         frame = covariate_frame(at)
@@ -134,7 +167,9 @@ class Model:
             check_choice(f"parameter of {self.dist.name}", name, parameters)
             low, high = parameters[name].lower, parameters[name].upper
             if not isinstance(value, int | float | np.number) or not low < value < high:
-                raise DataError(f"{name} cannot be fixed at {value!r}; give a number between {low:g} and {high:g}.")
+                raise DataError(
+                    f"{name} cannot be fixed at {value!r}; give a number between {low:g} and {high:g}."
+                )
         held = {name: float(value) for name, value in fixed.items()}
         if isinstance(self._occurrence, Peaks):
             threshold = float(self._sample.attrs["threshold"])
@@ -168,7 +203,9 @@ class Model:
         return SimpleNamespace(xnames=names, param_names=names, cov_names=names, ynames=self.endog_names)
 
 
-def fit(data: Any, frame: Any = None, /, dist: Any = None, method: Any = defaults.ESTIMATOR, **options: Any) -> Results:
+def fit(
+    data: Any, frame: Any = None, /, dist: Any = None, method: Any = defaults.ESTIMATOR, **options: Any
+) -> Results:
     """Fit a family to a sample, ``fit(rain, dist="gev")``, or by formula, ``fit("peak ~ year", table)``.
 
     The options are those of `Model`, of `Model.fit` and of the estimator.
@@ -179,12 +216,14 @@ def fit(data: Any, frame: Any = None, /, dist: Any = None, method: Any = default
         dist, frame = frame, None
     if dist is None:
         dist = registry.estimator(method).default_family
-    model_options = {name: options.pop(name) for name in MODEL_OPTIONS if name in options}
+    model_options = {name: options.pop(name) for name in Model.OPTIONS if name in options}
     if not isinstance(data, str):
         return Model(data, dist, **model_options).fit(method, **options)
     frame = options.pop("data", frame)
     if frame is None:
-        raise DataError(f"{data!r} is text; pass a formula with its table, or a sample such as fk.read_record gives.")
+        raise DataError(
+            f"{data!r} is text; pass a formula with its table, or a sample such as fk.read_record gives."
+        )
     return Model.from_formula(data, frame, dist, **model_options).fit(method, **options)
 
 
@@ -205,7 +244,9 @@ def _occurrence(sample: Sample, tail: str | None, zeros: str | None) -> Annual:
         return Peaks(tail, float(sample.attrs["years"]))
     negative = np.flatnonzero(sample.values < 0)
     if zeros == "mass" and negative.size:
-        raise DataError(f"The value at {sample.where(negative[0])} is negative, so zero is no floor; drop zeros='mass'.")
+        raise DataError(
+            f"The value at {sample.where(negative[0])} is negative, so zero is no floor; drop zeros='mass'."
+        )
     wanted = zeros == "mass" or (zeros is None and tail == "lower" and not negative.size)
     return WithZeros(tail) if wanted and (sample.values == 0).any() else Annual(tail)
 
@@ -234,7 +275,11 @@ def _columns(data: Any) -> tuple[dict[str, Sample], pd.DataFrame]:
         try:
             frame = pd.DataFrame({name: value for name, value in data.items() if name not in samples})
             for sample in samples.values():
-                frame = frame.reindex(sample.index) if frame.empty or _is_labelled(frame, sample) else frame.set_axis(sample.index)
+                frame = (
+                    frame.reindex(sample.index)
+                    if frame.empty or _is_labelled(frame, sample)
+                    else frame.set_axis(sample.index)
+                )
         except ValueError as error:
             raise DataError(f"The columns do not line up ({error}); give them one length.") from None
         return samples, with_time_fields(frame)
@@ -248,7 +293,9 @@ def _is_censored(value: Any) -> bool:
 
 
 def _is_labelled(frame: pd.DataFrame, sample: Sample) -> bool:
-    return not (frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample))))
+    return not (
+        frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample)))
+    )
 
 
 def _response(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> Sample:
@@ -260,7 +307,9 @@ def _response(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> 
     if text.strip("`") in samples:
         return samples[text.strip("`")]
     if not text:
-        raise DataError(f"The formula names no response; put one of {listed(frame.columns)} before the first ~.")
+        raise DataError(
+            f"The formula names no response; put one of {listed(frame.columns)} before the first ~."
+        )
     if ends := re.fullmatch(r"(?:fk\.)?Censored\((.+),(.+)\)", text):
         return Sample.of(Censored(column(ends[1]), column(ends[2])))
     return Sample.of(column(text))

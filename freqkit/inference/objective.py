@@ -48,6 +48,9 @@ class Objective:
         group = max(GROUP_VALUES // self.cost, 1)
         if len(rows) <= group:
             return self.derivatives(coefficients, rows)
-        parts = [self.derivatives(coefficients[i : i + group], rows[i : i + group]) for i in range(0, len(rows), group)]
+        parts = [
+            self.derivatives(coefficients[i : i + group], rows[i : i + group])
+            for i in range(0, len(rows), group)
+        ]
         value, gradient, hessian = map(np.concatenate, zip(*parts, strict=True))
         return value, gradient, hessian

@@ -15,7 +15,8 @@ from freqkit.contracts.errors import DataError, check_choice
 from freqkit.contracts.estimator import Status
 from freqkit.contracts.frozen import Frozen
 from freqkit.display.summary import Summary
-from freqkit.inference import defaults, describing, limits, periods as period_rules
+from freqkit.inference import defaults, describing, limits
+from freqkit.inference import periods as period_rules
 from freqkit.inference.fits import Fits
 from freqkit.inference.formula import covariate_frame
 from freqkit.inference.limits import Limits, Uncertainty
@@ -25,6 +26,8 @@ from freqkit.inference.targets import Levels, Target, design_life, slopes
 from freqkit.numerics import Array, quiet
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from freqkit.inference.model import Model
 
 
@@ -90,11 +93,18 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         return 2 * special.ndtr(-np.abs(self.params / self.bse))
 
     def conf_int(
-        self, alpha: float = 0.05, method: str = "wald", *, replicates: int | None = None, seed: Any = defaults.SEED
+        self,
+        alpha: float = 0.05,
+        method: str = "wald",
+        *,
+        replicates: int | None = None,
+        seed: Any = defaults.SEED,
     ) -> pd.DataFrame:
         """Limits for each parameter, in columns 0 and 1: ``"wald"``, ``"profile"`` or ``"bootstrap"``."""
         check_choice("method", method, ("wald", "profile", "bootstrap"))
-        found = self._uncertainty.limits(Target(self._reported), method.replace("wald", "delta"), alpha, replicates, seed)
+        found = self._uncertainty.limits(
+            Target(self._reported), method.replace("wald", "delta"), alpha, replicates, seed
+        )
         table = pd.DataFrame({0: found.lower, 1: found.upper}, index=self.params.index)
         table.attrs = {"lost": found.lost, "notes": list(found.notes)}
         return table
@@ -116,7 +126,9 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     @property
     def rate(self) -> float:
         """Events a year: 1, unless the data are peaks over a threshold."""
-        return float(np.exp(self._fits.coefficients[0, -1])) if isinstance(self._plan.occurrence, Peaks) else 1.0
+        return (
+            float(np.exp(self._fits.coefficients[0, -1])) if isinstance(self._plan.occurrence, Peaks) else 1.0
+        )
 
     @property
     def zero_probability(self) -> float:
@@ -159,7 +171,9 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         """A measure of fit, such as ``criterion("slsc", positions="cunnane")``."""
         return float(self._fits.criterion(registry.criterion(name).with_options(**options))[0])
 
-    def gof_test(self, name: Any, replicates: int = 999, *, seed: Any = defaults.SEED, **options: Any) -> pd.Series:
+    def gof_test(
+        self, name: Any, replicates: int = 999, *, seed: Any = defaults.SEED, **options: Any
+    ) -> pd.Series:
         """A criterion's ``statistic`` and ``pvalue``, by drawing samples from the fit and refitting each.
 
         ``lost`` counts the samples that had no fit; the p-value is among the rest, as the record had one.
@@ -167,18 +181,24 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         limits.check_count("replicates", replicates, 2)
         criterion = registry.criterion(name).with_options(**options)
         observed = self.criterion(criterion)
-        blocks = self._uncertainty.resampler.simulations(self._uncertainty.estimate, replicates, np.random.default_rng(seed))
+        blocks = self._uncertainty.resampler.simulations(
+            self._uncertainty.estimate, replicates, np.random.default_rng(seed)
+        )
         null = np.concatenate([fits.criterion(criterion) for fits in blocks])
         valid = null[~np.isnan(null)]
         as_bad = valid <= observed if criterion.larger_is_better else valid >= observed
         pvalue = (1 + as_bad.sum()) / (1 + len(valid)) if len(valid) and not np.isnan(observed) else np.nan
-        return pd.Series({"statistic": observed, "pvalue": pvalue, "lost": len(null) - len(valid)}, name=criterion.name)
+        return pd.Series(
+            {"statistic": observed, "pvalue": pvalue, "lost": len(null) - len(valid)}, name=criterion.name
+        )
 
     def compare_lr_test(self, restricted: "Results") -> tuple[float, float, int]:
         """The likelihood-ratio statistic, p-value and degrees of freedom against a model nested in this one."""
         for results in (self, restricted):
             if not results._plan.estimator.maximizes_likelihood:
-                raise DataError(f"A likelihood-ratio test needs maximum likelihood, not {results.method}; refit with it.")
+                raise DataError(
+                    f"A likelihood-ratio test needs maximum likelihood, not {results.method}; refit with it."
+                )
         if not self._same_rows(restricted):
             raise DataError(
                 f"The models were fitted to different rows ({self.nobs} and {restricted.nobs} of them); drop rows with "
@@ -186,7 +206,9 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
             )
         statistic, freedom = 2 * (self.llf - restricted.llf), self.df_model - restricted.df_model
         if freedom < 1 or statistic < -1e-6:
-            raise DataError("The restricted model is not nested in this one; call the test on the larger model.")
+            raise DataError(
+                "The restricted model is not nested in this one; call the test on the larger model."
+            )
         return max(statistic, 0.0), float(special.chdtrc(freedom, max(statistic, 0.0))), freedom
 
     # Design values
@@ -220,7 +242,8 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
 
     def return_period(self, values: Any, at: Any = None) -> Any:
         """The mean years between exceedances: a number for a number, and otherwise a Series."""
-        return 1 / self._frequency(values, at).rename("period") if np.ndim(values) or self._varies(at) else self._one_period(values, at)
+        periods = 1 / self._frequency(values, at).rename("period")
+        return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
 
     def risk(self, value: Any, years: float | None = None, at: Any = None) -> Any:
         """The chance of at least one exceedance in ``years``; or over the rows of ``at``, one a year."""
@@ -229,14 +252,24 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
             raise DataError(f"years={years!r} is not possible; give a number above 0.")
         if self.model._terms and at is None:
-            raise DataError("This model has covariates, so its risk depends on them; give at= with a row for each year.")
+            raise DataError(
+                "This model has covariates, so its risk depends on them; give at= with a row for each year."
+            )
         frequency = self._frequency(value, at).to_numpy().reshape(-1, np.size(value))
         rows = 1 if at is None else len(covariate_frame(at))
         if years is not None and rows not in (1, years):
-            raise DataError(f"at= has {rows} rows but years={years:g}; leave years out, or give one row to hold throughout.")
+            raise DataError(
+                f"at= has {rows} rows but years={years:g}; leave years out, or give one row to hold throughout."
+            )
         with np.errstate(divide="ignore"):
-            risk = -np.expm1((years or rows) * self._plan.occurrence.log_chance_of_none(frequency).mean(axis=0))
-        return pd.Series(risk, index=pd.Index(value, name="value"), name="risk") if np.ndim(value) else float(risk[0])
+            risk = -np.expm1(
+                (years or rows) * self._plan.occurrence.log_chance_of_none(frequency).mean(axis=0)
+            )
+        return (
+            pd.Series(risk, index=pd.Index(value, name="value"), name="risk")
+            if np.ndim(value)
+            else float(risk[0])
+        )
 
     def design_life_level(self, at: Any, risk: float = 0.05) -> float:
         """The level exceeded with chance ``risk`` over the rows of ``at``, one a year."""
@@ -249,7 +282,9 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         check_choice("ci", ci, limits.METHODS)
         table = pd.DataFrame({"level": self.design_life_level(at, risk)}, index=pd.Index([risk], name="risk"))
         options = {"replicates": None, "seed": defaults.SEED, **resampling}
-        return self._with_limits(table, self._uncertainty.limits(self._design_life(at, risk), ci, alpha, **options))
+        return self._with_limits(
+            table, self._uncertainty.limits(self._design_life(at, risk), ci, alpha, **options)
+        )
 
     def jackknife(self, periods: Any = None, at: Any = None) -> pd.DataFrame:
         """By period: the ``level``, its ``bias``, the ``corrected`` level and its ``se``."""
@@ -279,15 +314,49 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
             limits.check_count("size", size, self.df_model + 1)
         limits.check_tails(replicates, alpha)
         target, table = self._levels(periods, at)
-        coefficients = self._uncertainty.resampler.bootstrap(self._uncertainty.estimate, replicates, size, parametric, seed)
+        coefficients = self._uncertainty.resampler.bootstrap(
+            self._uncertainty.estimate, replicates, size, parametric, seed
+        )
         levels, lost, notes = limits.kept(target.function(coefficients))
         lower, upper = np.quantile(levels, [alpha / 2, 1 - alpha / 2], axis=0)
         table = table.drop(columns="level")
-        return _extended(table, lost, notes, mean=levels.mean(axis=0), se=levels.std(axis=0, ddof=1), lower=lower, upper=upper)
+        return _extended(
+            table,
+            lost,
+            notes,
+            mean=levels.mean(axis=0),
+            se=levels.std(axis=0, ddof=1),
+            lower=lower,
+            upper=upper,
+        )
 
-    def summary(self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None) -> Summary:
+    def summary(
+        self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None
+    ) -> Summary:
         """The data, the parameters and the levels, as text or notebook HTML."""
         return describing.summarize_fit(self, periods, alpha, ci, at)
+
+    def plot(
+        self,
+        periods: Any = None,
+        *,
+        along: str | None = None,
+        ci: str | None = "auto",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Levels against the period, with their band and the observations.
+
+        With covariates: the data and a curve for each period, through time or ``along`` a covariate.
+        """
+        from freqkit.inference import plotting
+
+        return plotting.fit(self, periods, along, ci, ax)
+
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
+        """The Q-Q plot of the normal scores."""
+        from freqkit.inference import plotting
+
+        return plotting.residuals(self, ax)
 
     # Private
 
@@ -313,9 +382,6 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
             return self.model._covariates, self.model._batch.designs
         designs = self.model._designs(at)
         return covariate_frame(at)[self.model._covariates.columns], designs
-
-    def _varies(self, at: Any) -> bool:
-        return len(self._at(at)[0]) > 1
 
     def _grid(self, keys: Array, name: str, at: Any) -> tuple[pd.DataFrame, Mapping[str, Array]]:
         """Every row of the covariates with every key, and the designs to match."""
@@ -343,13 +409,17 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     def _frequency(self, values: Any, at: Any) -> pd.Series:
         table, designs = self._grid(period_rules.as_numbers(values, "value"), "value", at)
         levels = table.index.to_numpy()
-        if isinstance(self._plan.occurrence, Peaks) and (levels < self.model._sample.attrs["threshold"]).any():
-            raise DataError(f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value.")
+        if (
+            isinstance(self._plan.occurrence, Peaks)
+            and (levels < self.model._sample.attrs["threshold"]).any()
+        ):
+            raise DataError(
+                f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value."
+            )
         table = table.set_index(list(table.columns), append=True) if table.shape[1] else table
-        return pd.Series(self._plan.frequencies(self._fits.coefficients, levels, designs)[0], index=table.index)
-
-    def _one_period(self, value: float, at: Any) -> float:
-        return float((1 / self._frequency(value, at)).iloc[0])
+        return pd.Series(
+            self._plan.frequencies(self._fits.coefficients, levels, designs)[0], index=table.index
+        )
 
     def _design_life(self, at: Any, risk: float) -> Target:
         if not (isinstance(risk, float | np.floating) and 0 < risk < 1):

@@ -42,7 +42,9 @@ class Levels(Target):
         if self.plan.occurrence.size:
             return None
         odds = self.frequency / (1 - self.frequency)
-        rarer, commoner = (self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1))
+        rarer, commoner = (
+            self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1)
+        )
         return np.abs(rarer - commoner)
 
 
@@ -57,7 +59,9 @@ def design_life(plan: Plan, designs: Mapping[str, Array], years: int, risk: floa
 
         def excess(trial: Array) -> Array:
             frequencies = plan.frequencies(coefficients, trial, designs)
-            return years * plan.occurrence.log_chance_of_none(frequencies).mean(axis=-1, keepdims=True) - np.log1p(-risk)
+            return years * plan.occurrence.log_chance_of_none(frequencies).mean(
+                axis=-1, keepdims=True
+            ) - np.log1p(-risk)
 
         root = find_root(excess, low, high)
         return np.where(np.isnan(root) & np.isclose(low, high, rtol=1e-9, atol=0), low, root)

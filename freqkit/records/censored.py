@@ -32,16 +32,24 @@ class Censored:
     def __init__(self, lower: Any, upper: Any) -> None:
         low, high = as_series(lower), as_series(upper)
         if len(low) != len(high):
-            raise DataError(f"There are {len(low)} lower ends and {len(high)} upper ends; give both for every row.")
+            raise DataError(
+                f"There are {len(low)} lower ends and {len(high)} upper ends; give both for every row."
+            )
         if isinstance(lower, pd.Series) and isinstance(upper, pd.Series) and not low.index.equals(high.index):
-            raise DataError("The lower and upper ends have different indexes; give them the same rows in the same order.")
+            raise DataError(
+                "The lower and upper ends have different indexes; give them the same rows in the same order."
+            )
         labelled = low if isinstance(lower, pd.Series) else high
         self.index: pd.Index = labelled.index
         self.name = str(low.name) if low.name is not None and low.name == high.name else None
         self.attrs: dict[Any, Any] = dict(labelled.attrs)
         self.lower, self.upper = numbers(low, infinite=True), numbers(high, infinite=True)
         self.lower[np.isnan(self.lower)], self.upper[np.isnan(self.upper)] = -np.inf, np.inf
-        if (rows := np.flatnonzero((self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf))).size:
+        if (
+            rows := np.flatnonzero(
+                (self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf)
+            )
+        ).size:
             raise DataError(
                 f"At {place_of(self.index, rows[0])} the lower end {self.lower[rows[0]]:g} is not below the upper end "
                 f"{self.upper[rows[0]]:g}; swap or correct them."
@@ -73,8 +81,13 @@ class Censored:
         series = as_series(values)
         x = numbers(series, infinite=True)
         present = ~np.isnan(x)
-        if not all(isinstance(n, int | np.integer) and n >= 0 for n in (left, right)) or left + right >= present.sum():
-            raise DataError(f"left={left!r} and right={right!r} must be counts that leave some of the {present.sum()} values.")
+        if (
+            not all(isinstance(n, int | np.integer) and n >= 0 for n in (left, right))
+            or left + right >= present.sum()
+        ):
+            raise DataError(
+                f"left={left!r} and right={right!r} must be counts that leave some of the {present.sum()} values."
+            )
         ends = np.full((2, len(x)), np.nan)
         ends[:, present] = np.concatenate(_without_extremes(x[None, present], left, right))
         sample = _like(series, *ends)
@@ -101,7 +114,9 @@ class Censored:
         return len(self.lower)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {', '.join(f'{count} {kind}' for kind, count in self.counts.items())}>"
+        return (
+            f"<{type(self).__name__}: {', '.join(f'{count} {kind}' for kind, count in self.counts.items())}>"
+        )
 
     @property
     def counts(self) -> dict[str, int]:
@@ -130,7 +145,13 @@ class Censored:
             return _without_extremes(draws, *self._extremes)
         classes = self.lower + self.step * np.floor((draws - self.lower) / self.step)
         lower = np.where(self.step > 0, classes, draws)
-        return _outside(draws, np.maximum(lower, self.floor), np.minimum(lower + self.step, self.ceiling), self.floor, self.ceiling)
+        return _outside(
+            draws,
+            np.maximum(lower, self.floor),
+            np.minimum(lower + self.step, self.ceiling),
+            self.floor,
+            self.ceiling,
+        )
 
 
 def _like(series: pd.Series, lower: Array, upper: Array) -> Censored:
@@ -150,7 +171,9 @@ def _limits(lower: Array, upper: Array) -> Array:
 
 def _outside(x: Array, lower: Array, upper: Array, floor: Array, ceiling: Array) -> tuple[Array, Array]:
     below, above = x < floor, x > ceiling
-    return np.where(below, -np.inf, np.where(above, ceiling, lower)), np.where(below, floor, np.where(above, np.inf, upper))
+    return np.where(below, -np.inf, np.where(above, ceiling, lower)), np.where(
+        below, floor, np.where(above, np.inf, upper)
+    )
 
 
 def _without_extremes(x: Array, left: int, right: int) -> tuple[Array, Array]:

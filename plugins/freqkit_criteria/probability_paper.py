@@ -15,11 +15,6 @@ class _OnPaper(fk.Criterion):
     takes_censored = True
     positions: str | float = "hazen"
 
-    def _axes(self, fitted: fk.Fitted) -> tuple[Array, Array]:
-        """The reduced variates of the ordered values, and of the fitted quantiles at their positions."""
-        expected = fitted.distribution.ppf(fitted.positions(self.positions))
-        return fitted.distribution.reduced_variate(fitted.sample.sorted), fitted.distribution.reduced_variate(expected)
-
 
 class Slsc(_OnPaper):
     """Takara and Takasao's standard least-squares criterion: the r.m.s. miss over the 1% to 99% range."""
@@ -27,17 +22,22 @@ class Slsc(_OnPaper):
     name = "slsc"
 
     def evaluate(self, fitted: fk.Fitted) -> Array:
-        observed, expected = self._axes(fitted)
-        ends = fitted.distribution.reduced_variate(fitted.distribution.ppf(np.array([[0.01, 0.99]])))
-        return np.sqrt(fitted.total((observed - expected) ** 2) / fitted.sample.count) / (ends[:, 1] - ends[:, 0])
+        paper, quantile = fitted.distribution.reduced_variate, fitted.distribution.ppf
+        observed, expected = paper(fitted.sample.sorted), paper(quantile(fitted.positions(self.positions)))
+        ends = paper(quantile(np.array([[0.01, 0.99]])))
+        return np.sqrt(fitted.total((observed - expected) ** 2) / fitted.sample.count) / (
+            ends[:, 1] - ends[:, 0]
+        )
 
 
 class Ppcc(_OnPaper):
-    """The probability-plot correlation coefficient."""
+    """The correlation of the ordered values with the fitted quantiles; of their logs, for a log family."""
 
     name = "ppcc"
     larger_is_better = True
 
     def evaluate(self, fitted: fk.Fitted) -> Array:
-        x, y = (axis - (fitted.total(axis) / fitted.sample.count)[:, None] for axis in self._axes(fitted))
+        pair = fitted.sample.sorted, fitted.distribution.ppf(fitted.positions(self.positions))
+        axes = (fitted.distribution.family.for_moments(fk.Batch(values))[1].values for values in pair)
+        x, y = (axis - (fitted.total(axis) / fitted.sample.count)[:, None] for axis in axes)
         return fitted.total(x * y) / np.sqrt(fitted.total(x * x) * fitted.total(y * y))

@@ -45,7 +45,9 @@ class Glo(Generalized):
     kernel = _Logistic()
     parameters = (
         *kernel.parameters,
-        fk.Parameter.shape(regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),
+        fk.Parameter.shape(
+            regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)
+        ),
     )
 
     def rough_shape(self, t3: Array) -> Array:

@@ -24,7 +24,10 @@ class Gno(Generalized):
 
     name = "gno"
     kernel = Normal()
-    parameters = (*kernel.parameters, fk.Parameter.shape(scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)))
+    parameters = (
+        *kernel.parameters,
+        fk.Parameter.shape(scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),
+    )
 
     def rough_shape(self, t3: Array) -> Array:
         return t3 / L_SKEWNESS_SLOPE * (1 + 0.28 * t3**2)

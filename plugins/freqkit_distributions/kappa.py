@@ -27,7 +27,9 @@ class Kappa(fk.Distribution):
     parameters = (
         *LocationScale.parameters,
         fk.Parameter.shape("k", regular=(-np.inf, 0.998)),
-        fk.Parameter.shape("h", regular=(-np.inf, 0.998), scan=(-8, -4, -2, -1, -0.5, 0, 0.3, 0.55, 0.75, 0.9, 0.998)),
+        fk.Parameter.shape(
+            "h", regular=(-np.inf, 0.998), scan=(-8, -4, -2, -1, -0.5, 0, 0.3, 0.55, 0.75, 0.9, 0.998)
+        ),
     )
     convention = fk.Note("k and h have Hosking's signs, so k < 0 is a heavy upper tail.")
     lmoment_range = (
@@ -36,7 +38,8 @@ class Kappa(fk.Distribution):
     )
 
     def logcdf(self, x: Array, loc: Array, scale: Array, k: Array, h: Array) -> Array:
-        return log1p_over(h, -np.exp(-log1p_over(-k, (x - loc) / scale)))
+        # Far down the lower tail the inner term overflows, and the probability is 0.
+        return np.fmax(log1p_over(h, -np.exp(-log1p_over(-k, (x - loc) / scale))), -np.inf)
 
     def logpdf(self, x: Array, loc: Array, scale: Array, k: Array, h: Array) -> Array:
         y = log1p_over(-k, (x - loc) / scale)
@@ -75,7 +78,9 @@ class Kappa(fk.Distribution):
 
         # From the generalised Pareto, as Hosking does: it leads to the branch with h above -1.
         pareto = np.stack([(1 - 3 * t3) / (1 + t3), np.ones_like(t3)], axis=1)
-        found = maximize(misfit, pareto, units=np.array([1.0, 0.7]), lower=-1.0, tolerance=1e-16, max_iterations=60)
+        found = maximize(
+            misfit, pareto, units=np.array([1.0, 0.7]), lower=-1.0, tolerance=1e-16, max_iterations=60
+        )
         solved = (found.value > -1e-14) & (t4 <= (1 + 5 * t3**2) / 6)
         k, h = np.where(solved, found.x.T, np.nan)
         standard_l1, standard_l2 = self.lmoments(2, 0.0, 1.0, k, h)

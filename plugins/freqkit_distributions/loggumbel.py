@@ -1,5 +1,3 @@
-
-
 import freqkit as fk
 from freqkit_distributions.gumbel import Gumbel
 from freqkit_distributions.shared.logarithmic import Logarithmic

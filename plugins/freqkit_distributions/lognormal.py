@@ -1,5 +1,3 @@
-
-
 import freqkit as fk
 from freqkit_distributions.normal import Normal
 from freqkit_distributions.shared.logarithmic import Logarithmic

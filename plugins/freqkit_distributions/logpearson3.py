@@ -1,5 +1,3 @@
-
-
 import freqkit as fk
 from freqkit_distributions.pearson3 import Pearson3
 from freqkit_distributions.shared.logarithmic import Logarithmic

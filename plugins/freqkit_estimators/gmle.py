@@ -24,11 +24,17 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
 
     def check(self, structure: fk.Structure) -> None:
         if self.prior is not None and not isinstance(self.prior, Mapping):
-            raise fk.DataError("prior must map parameter names to priors, such as {'shape': scipy.stats.norm(0.1, 0.1)}.")
+            raise fk.DataError(
+                "prior must map parameter names to priors, such as {'shape': scipy.stats.norm(0.1, 0.1)}."
+            )
         for name, prior in (self.prior or {}).items():
-            fk.check_choice(f"parameter of {structure.requested.name}", name, structure.requested.parameter_names)
+            fk.check_choice(
+                f"parameter of {structure.requested.name}", name, structure.requested.parameter_names
+            )
             if not callable(getattr(prior, "logpdf", prior)):
-                raise fk.DataError(f"The prior {prior!r} for {name} is not usable; give a frozen distribution or a function.")
+                raise fk.DataError(
+                    f"The prior {prior!r} for {name} is not usable; give a frozen distribution or a function."
+                )
 
     def objective(self, structure: fk.Structure, batch: fk.Batch) -> fk.Objective:
         priors = self._priors(structure)
@@ -45,11 +51,17 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
 
     def describe(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> fk.Description:
         if not self._priors(structure):
-            note = fk.Note("No free parameter has a prior, so this is the maximum-likelihood fit; give one with prior=.")
+            note = fk.Note(
+                "No free parameter has a prior, so this is the maximum-likelihood fit; give one with prior=."
+            )
         elif self.prior is None:
-            note = fk.Note("The family's default prior is part of the fit and of its limits, but not of the log-likelihood.")
+            note = fk.Note(
+                "The family's default prior is part of the fit and of its limits, but not of the log-likelihood."
+            )
         else:
-            note = fk.Note("The given prior is part of the fit and of its limits, but not of the log-likelihood.")
+            note = fk.Note(
+                "The given prior is part of the fit and of its limits, but not of the log-likelihood."
+            )
         return fk.Description({}, [note])
 
     def _priors(self, structure: fk.Structure) -> dict[int, Callable[[Array], Array]]:

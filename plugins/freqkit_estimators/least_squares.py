@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import Array, Rows
+from freqkit.numerics import Array, Derivatives, Rows, gauss_newton
 
 
 class _PaperDistance(fk.Objective):
@@ -12,13 +12,19 @@ class _PaperDistance(fk.Objective):
         self._positions = np.broadcast_to(positions, batch.values.shape)
         # A constant for each sample, which frees the objective of units without moving its maximum.
         paper = structure.frozen(self.start).reduced_variate(batch.sorted)
-        variance = fk.Batch(np.where(np.isfinite(paper), paper, np.nan)).std ** 2
-        self._variance = np.where(variance > 0, variance, 1.0)
+        spread = fk.Batch(np.where(np.isfinite(paper), paper, np.nan)).std
+        self._spread = np.where(spread > 0, spread, 1.0)
 
-    def value(self, coefficients: Array, rows: Rows) -> Array:
+    def _residuals(self, coefficients: Array, rows: Rows) -> Array:
         fitted, ordered = self.structure.frozen(coefficients), self.batch.sorted[rows]
         misses = fitted.reduced_variate(ordered) - fitted.reduced_variate(fitted.ppf(self._positions[rows]))
-        return -np.where(np.isnan(ordered), 0.0, misses**2).sum(axis=-1) / self._variance[rows]
+        return np.where(np.isnan(ordered), 0.0, misses) / self._spread[rows, None]
+
+    def value(self, coefficients: Array, rows: Rows) -> Array:
+        return -0.5 * (self._residuals(coefficients, rows) ** 2).sum(axis=-1)
+
+    def derivatives(self, coefficients: Array, rows: Rows) -> Derivatives:
+        return gauss_newton(lambda at: self._residuals(at, rows), coefficients, 1e-6 * self.units[rows])
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,9 @@ class LeastSquares(fk.Estimator):
     positions: str | float = "hazen"
 
     def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
-        found = fk.search_maximum(_PaperDistance(structure, batch, fk.plotting_positions(batch, self.positions)))
+        found = fk.search_maximum(
+            _PaperDistance(structure, batch, fk.plotting_positions(batch, self.positions))
+        )
         return fk.Estimates(found.coefficients, found.status)
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:

@@ -15,7 +15,9 @@ NEAR_ZERO = 1e-5
 class Generalized(LocationScale):
     """At shape 0 it is the ``kernel``. ``rough_shape`` gives a shape with about a given L-skewness."""
 
-    convention = fk.Note("shape > 0 is a heavy upper tail: it is Coles's ξ, and minus Hosking's k or SciPy's genextreme c.")
+    convention = fk.Note(
+        "shape > 0 is a heavy upper tail: it is Coles's ξ, and minus Hosking's k or SciPy's genextreme c."
+    )
     lmoment_range = "Its L-skewness must lie strictly between -1 and 1."
 
     kernel: LocationScale
@@ -41,7 +43,9 @@ class Generalized(LocationScale):
         return expm1_over(shape, self.kernel.standard_isf(q))
 
     def standard_support(self, shape: Array) -> tuple[Array, Array]:
-        low, high = (np.where(shape == 0, end, expm1_over(shape, end)) for end in self.kernel.standard_support())
+        low, high = (
+            np.where(shape == 0, end, expm1_over(shape, end)) for end in self.kernel.standard_support()
+        )
         return low, high
 
     def reduced_variate(self, x: Array, loc: Array, scale: Array, shape: Array) -> Array:
@@ -70,7 +74,10 @@ class Generalized(LocationScale):
         return fk.Scores(
             value - shape * y,
             [slope * y_z, slope * y_s - y],
-            [[(bend - shape * slope) * y_z * y_z], [(pull - slope * damped) * y_z, (pull - 1) * y_s + slope * y_ss]],
+            [
+                [(bend - shape * slope) * y_z * y_z],
+                [(pull - slope * damped) * y_z, (pull - 1) * y_s + slope * y_ss],
+            ],
         )
 
 

@@ -54,7 +54,9 @@ class LocationScale(fk.Distribution):
 
     def lmoments(self, order: int, loc: Array, scale: Array, *shapes: Array) -> Sequence[Array]:
         closed_form = order <= 3 and hasattr(self, "standard_lmoments")
-        l1, l2, *ratios = self.standard_lmoments(*shapes) if closed_form else super().lmoments(order, 0, 1, *shapes)
+        l1, l2, *ratios = (
+            self.standard_lmoments(*shapes) if closed_form else super().lmoments(order, 0, 1, *shapes)
+        )
         return loc + scale * l1, scale * l2, *ratios
 
     def start(self, sample: fk.Batch) -> Sequence[Array]:

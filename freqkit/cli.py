@@ -1,0 +1,108 @@
+"""The ``freqkit`` command. The numerical libraries load only when a command runs, so ``--help`` is quick."""
+
+import io
+import re
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+
+
+class _Commands(click.Group):
+    """Prints freqkit's errors and warnings as single lines, in terms of the command's own options."""
+
+    def invoke(self, context: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", fk.FreqkitWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(context)
+            except fk.FreqkitError as error:
+                raise click.ClickException(_with_flags(str(error))) from error
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {_with_flags(str(message))}", err=True)
+
+
+def _with_flags(message: str) -> str:
+    flags = "|".join(str(option.name) for option in analyze.params if isinstance(option, click.Option))
+    return re.sub(
+        rf"\b({flags})=('?)([\w.:-]*\w|)\2", lambda match: f"--{match[1]} {match[3]}".rstrip(), message
+    )
+
+
+def _words(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
+    return [word for value in values for word in re.split(r"[,\s]+", value) if word] or None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(fk.__version__, prog_name="freqkit")
+def main() -> None:
+    """Hydrologic frequency analysis: from annual maxima to design values.
+
+    \b
+    Examples:
+      freqkit analyze --example osaka
+      freqkit analyze peaks.csv --periods 50,100,200
+    """
+
+
+@main.command()
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--example", metavar="NAME", help="Use a bundled record: osaka or kyoto.")
+@click.option("--column", metavar="NAME", help="The column of values, if there are several.")
+@click.option(
+    "--periods", metavar="T,...", multiple=True, callback=_words, help="Return periods to tabulate, in years."
+)
+@click.option("--period", metavar="T", default=100.0, help="The return period that decides.  [default: 100]")
+@click.option(
+    "--candidates",
+    "--dist",
+    metavar="NAME,...",
+    multiple=True,
+    callback=_words,
+    help="Such as gev,gumbel or gev:lmoments.",
+)
+@click.option("--method", metavar="NAME", help="The estimator.  [default: maximum likelihood]")
+@click.option("--screen", metavar="RULE", help="slsc (the default), top3 or simulated.")
+@click.option("--limit", type=float, help="The largest SLSC that passes.  [default: 0.04]")
+@click.option(
+    "--positions", metavar="NAME", help="Plotting positions: hazen (the default), cunnane, weibull, ..."
+)
+@click.option("--criterion", metavar="NAME", help="Choose by this criterion alone, such as aic.")
+@click.option("--tail", metavar="SIDE", help="upper (the default), or lower for annual minima.")
+@click.option("--zeros", metavar="RULE", help="mass makes years of zero a point mass.")
+@click.option("--alpha", default=0.05, show_default=True, help="One minus the confidence of the limits.")
+def analyze(
+    files: tuple[Path, ...], example: str | None, column: str | None, alpha: float, **options: Any
+) -> None:
+    """Fit the candidates to a CSV of annual maxima, choose one, and print its design values.
+
+    \b
+    Examples:
+      freqkit analyze --example osaka
+      freqkit analyze peaks.csv --column peak_cfs --screen top3
+      freqkit analyze peaks.csv --candidates gev:lmoments,gumbel --periods 10,100
+    """
+    if bool(files) == (example is not None):
+        raise click.UsageError("Give either a file or --example osaka.")
+    record = fk.read_record(files, column) if example is None else fk.datasets.load(example)
+    choice = fk.compare(record, **{name: value for name, value in options.items() if value is not None})
+    click.echo(choice.summary(alpha).as_text())
+
+
+@main.command()
+def plugins() -> None:
+    """List the installed families, estimators, criteria, processes and readers."""
+    table = fk.plugins()
+    width = table["name"].str.len().max()
+    for kind, name, provider in [table.columns, *table.itertuples(index=False)]:
+        click.echo(f"{kind:<13} {name:<{width}}  {provider}")

@@ -1,0 +1,7 @@
+"""Conformance checks for plugin authors. Each raises an `AssertionError` that says what is wrong."""
+
+from freqkit.testing.criterion import check_criterion
+from freqkit.testing.distribution import check_distribution
+from freqkit.testing.estimator import check_estimator
+
+__all__ = ["check_criterion", "check_distribution", "check_estimator"]

@@ -1,0 +1,53 @@
+"""Does a criterion point the way it says, and treat a batch as separate samples?"""
+
+from typing import Any
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.criterion import Fitted
+from freqkit.contracts.frozen import Frozen
+from freqkit.inference import defaults
+from freqkit.inference.likelihood import log_likelihood
+from freqkit.numerics import Array
+from freqkit.testing.estimator import example_plan
+from freqkit.testing.expect import checking, expect, expect_close, with_gaps
+
+
+def check_criterion(criterion: Any, *, seed: int = 0) -> None:
+    """Check a criterion on seeded samples, against the right distribution and against a wrong one."""
+    criterion = registry.criterion(criterion)
+    plan, parent = example_plan(defaults.ESTIMATOR, None)
+    structure, samples = plan.structure, parent.rvs((4, 200), seed=seed)
+
+    def judge(batch: Batch, member: Frozen = parent) -> Array:
+        coefficients = structure.coefficients(member.args, batch)
+        llf = log_likelihood(structure, batch, coefficients)
+        return criterion.evaluate(Fitted(batch, structure.frozen(coefficients), llf, structure.size))
+
+    with checking(criterion, "`evaluate` must return one finite number for each sample"):
+        values = np.asarray(judge(Batch(samples)))
+        expect(values.shape == (4,) and np.isfinite(values).all(), f"it returns {values}.")
+    variants = {
+        "a batch must equal its samples judged singly": lambda: np.hstack(
+            [judge(Batch(row[None])) for row in samples]
+        ),
+        "the order of the values must not matter": lambda: judge(Batch(samples[:, ::-1])),
+        "missing values (NaN) must be ignored": lambda: judge(Batch(with_gaps(samples))),
+    }
+    for rule, variant in variants.items():
+        with checking(criterion, rule):
+            expect_close(variant(), values, 1e-9)
+    with checking(criterion, "`larger_is_better` must say which way is better"):
+        loc, scale, shape = parent.args
+        wrong = judge(Batch(samples), parent.family(loc + scale, 4 * scale, shape + 1.5))
+        expect(
+            values > wrong if criterion.larger_is_better else values < wrong,
+            "a wrong distribution scores as well.",
+        )
+    with checking(criterion, "with `takes_censored` it must judge a censored sample"):
+        if criterion.takes_censored:
+            floor = parent.ppf(0.2)
+            batch = Batch.from_bounds(np.where(samples < floor, -np.inf, samples), np.maximum(samples, floor))
+            expect(np.isfinite(judge(batch)), "it is not finite.")

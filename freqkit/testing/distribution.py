@@ -1,0 +1,117 @@
+"""Does a family obey the identities of a distribution, and can it be fitted?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts import derived
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.frozen import Frozen
+from freqkit.contracts.parameter import Parameter
+from freqkit.contracts.structure import Structure
+from freqkit.inference import defaults
+from freqkit.inference.fits import Plan
+from freqkit.inference.likelihood import Likelihood, log_likelihood
+from freqkit.numerics import differentiate
+from freqkit.testing.expect import checking, expect, expect_close, with_gaps
+
+PROBABILITIES = np.array([0.001, 0.02, 0.2, 0.5, 0.8, 0.98, 0.999])
+SAMPLES, SIZE = 4, 300
+
+
+def check_distribution(family: Any, params: Mapping[str, float] | None = None, *, seed: int = 0) -> None:
+    """Check one member of a family: by default, the start that it gives for a skewed, positive sample."""
+    family = registry.distribution(family)
+    generator = np.random.default_rng(seed)
+    with checking(family, "`parameters` must be Parameter objects with distinct names"):
+        expect(
+            all(isinstance(parameter, Parameter) for parameter in family.parameters),
+            "one is not a Parameter.",
+        )
+        expect(
+            len(set(family.parameter_names)) == len(family.parameters) > 0,
+            "a name is repeated, or there is none.",
+        )
+    with checking(family, "`start` must give each parameter a value inside its domain, one for each sample"):
+        skewed = 20 + generator.gamma(4.0, 10.0, (2, SIZE))
+        start = [np.broadcast_to(np.ravel(value), 2) for value in family.start(Batch(with_gaps(skewed)))]
+        expect(len(start) == len(family.parameters), f"it gives {len(start)} values.")
+        for parameter, value in zip(family.parameters, start, strict=True):
+            expect(
+                parameter.admits(value),
+                f"it gives {parameter.name} = {value[0]} for a sample with missing values.",
+            )
+    member = family(*(value[0] for value in start)) if params is None else family(**params)
+    _check_identities(family, member)
+    _check_closed_forms(family, member)
+    _check_fitting(family, member, Batch(member.rvs((SAMPLES, SIZE), seed=generator)))
+
+
+def _check_identities(family: Distribution, member: Frozen) -> None:
+    with checking(family, "the cdf must rise from 0 to 1, and the quantile function invert it"):
+        x = member.ppf(PROBABILITIES)
+        expect(np.diff(x) > 0, f"the quantiles at {PROBABILITIES} are {x}.")
+        expect_close(member.cdf(x), PROBABILITIES, 1e-7)
+        expect_close(member.isf(1 - PROBABILITIES), x, 1e-7, 1e-7 * np.ptp(x))
+    with checking(family, "cdf + sf must be 1, and `logcdf` the log of the cdf"):
+        expect_close(member.cdf(x) + member.sf(x), 1.0, 1e-10)
+        expect_close(member.logcdf(x), np.log(member.cdf(x)), 1e-8)
+    with checking(family, "the density must be the derivative of the cdf"):
+        step = 1e-4 * np.minimum(PROBABILITIES, 1 - PROBABILITIES)
+        low, high = member.ppf(PROBABILITIES - step), member.ppf(PROBABILITIES + step)
+        expect_close(member.pdf(x), (member.cdf(high) - member.cdf(low)) / (high - low), 1e-5)
+    with checking(
+        family, "the cdf must lie between 0 and 1 on the whole line (declare `domain` or `support`)"
+    ):
+        far = np.sort(np.concatenate([x, x[3] + np.ptp(x) * np.array([-30, -3, -1, 1, 3, 30])]))
+        p = member.cdf(far)
+        expect((p >= 0) & (p <= 1) & (np.diff(p, prepend=0) >= -1e-12), f"at {far} it is {p}.")
+    with checking(family, "parameters must broadcast against x"):
+        stacked = Frozen(family, [np.full((2, 3, 1), value) for value in member.args])
+        for method, argument in (("logpdf", x), ("cdf", x), ("ppf", PROBABILITIES)):
+            found = getattr(stacked, method)(argument)
+            expect(found.shape == (2, 3, len(x)), f"`{method}` has the shape {found.shape}.")
+            expect_close(found, getattr(member, method)(argument), 1e-9, 1e-12)
+
+
+def _check_closed_forms(family: Distribution, member: Frozen) -> None:
+    for name, quadrature in (("lmoments", derived.lmoments), ("moments", derived.moments)):
+        with checking(family, f"`{name}` must agree with the quantile function"):
+            wanted = np.array(quadrature(family, 3, member.args), float)
+            found = np.array(getattr(family, name)(3, *member.args)[:3], float)
+            sizes, exists = (
+                np.array([wanted[1], wanted[1], 1.0]),
+                np.isfinite(wanted) & np.isfinite(wanted[1]),
+            )
+            expect_close(found[exists], wanted[exists], 1e-4, 1e-4 * sizes[exists])
+    with checking(family, "`from_lmoments` must invert `lmoments`"):
+        if family.defines("from_lmoments") and np.isfinite(own := member.lmoments(len(member.args))).all():
+            expect_close(np.ravel(family.from_lmoments(own[:, None]) or member.args), member.args, 1e-5, 1e-7)
+
+
+def _check_fitting(family: Distribution, member: Frozen, batch: Batch) -> None:
+    structure, rows = Structure.of(family), np.arange(len(batch))
+    with checking(family, "`scores` must be the derivatives of `logpdf`"):
+        if structure.family.defines("scores"):
+            likelihood = Likelihood(structure, batch)
+            at = likelihood.start - 0.01 * likelihood.units * np.isfinite(likelihood.upper)
+            found, units = likelihood(at, rows), likelihood.units
+            wanted = differentiate(likelihood.value, at, rows, 1e-4 * units)
+            scales = (1.0, units, units[:, :, None] * units[:, None, :])
+            possible = np.isfinite(wanted[0])
+            for analytic, numeric, scale in zip(found, wanted, scales, strict=True):
+                expect_close((analytic * scale)[possible], (numeric * scale)[possible], 1e-3, 1e-4 * SIZE)
+    with checking(
+        family, "maximum likelihood must fit the family's own draws at least as well as their parent"
+    ):
+        fits = Plan(structure, registry.estimator(defaults.ESTIMATOR)).fit(batch)
+        expect(fits.usable.any(), "no sample has a fit; check `start`.")
+        expect(~(fits.llf < member.logpdf(batch.values).sum(axis=1) - 1e-6), "a fit is worse; check `start`.")
+    with checking(family, "a batch with missing values must give the fits of its samples taken singly"):
+        gappy = fits.plan.fit(Batch(with_gaps(batch.values)))
+        first = int(fits.usable.argmax())
+        single = fits.plan.fit(batch.take([first]))
+        expect_close(log_likelihood(structure, batch, gappy.coefficients)[first], single.llf[0], 0.0, 1e-6)

@@ -1,0 +1,80 @@
+"""Does an estimator find the truth, and treat a batch as separate samples?"""
+
+from typing import Any
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.estimator import Status
+from freqkit.contracts.structure import Structure
+from freqkit.inference import defaults
+from freqkit.inference.fits import Plan
+from freqkit.numerics import Array
+from freqkit.testing.expect import checking, expect, expect_close, with_gaps
+
+FREQUENCIES = np.array([0.5, 0.1, 0.02])
+
+
+def example_plan(estimator: Any, dist: Any) -> tuple[Plan, Any]:
+    """A plan, and a member of its family to draw samples from."""
+    estimator = registry.estimator(estimator)
+    family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
+    skewed = np.exp(4 + 0.3 * np.random.default_rng(0).gamma(8.0, 8.0**-0.5, (1, 400)))
+    with np.errstate(all="ignore"):
+        parent = family(*(np.ravel(value)[0] for value in family.start(Batch(skewed))))
+    return Plan(Structure.of(family), estimator), parent
+
+
+def check_estimator(estimator: Any, dist: Any = None, *, seed: int = 0) -> None:
+    """Check an estimator on one family: by default its own, or else the GEV."""
+    plan, parent = example_plan(estimator, dist)
+    estimator, generator = plan.estimator, np.random.default_rng(seed)
+    samples = parent.rvs((5, 80), seed=generator)
+
+    def levels(values: Array) -> Array:
+        return plan.levels(plan.fit(Batch(values)).coefficients, FREQUENCIES)
+
+    with checking(
+        estimator, "`fit` must return Estimates with a row of coefficients and a status for each sample"
+    ):
+        given = samples.copy()
+        estimates = estimator.fit(plan.structure, Batch(given))
+        expect(
+            estimates.coefficients.shape == (5, plan.structure.size),
+            f"their shape is {estimates.coefficients.shape}.",
+        )
+        expect(
+            np.shape(estimates.status) == (5,) and set(estimates.status) <= set(Status),
+            f"the statuses are {estimates.status}.",
+        )
+        expect(
+            np.isfinite(estimates.coefficients[estimates.usable]),
+            "a converged fit has no finite coefficients.",
+        )
+        expect(estimates.usable.any(), "no sample has a fit.")
+    with checking(estimator, "`fit` must leave the samples as they are"):
+        expect(given == samples, "it changed them.")
+    with checking(estimator, "a covariance must be positive semidefinite"):
+        if estimates.covariance is not None:
+            eigenvalues = np.linalg.eigvalsh(estimates.covariance[estimates.usable])
+            expect(eigenvalues >= -1e-12 * np.abs(eigenvalues).max(), "one has a negative eigenvalue.")
+    with checking(estimator, "the levels from 5,000 values must be near the true ones"):
+        truth = parent.isf(FREQUENCIES)
+        expect_close(levels(parent.rvs((1, 5000), seed=generator)), truth, 0.0, 0.12 * np.ptp(truth))
+
+    samples = samples[estimates.usable]
+    together = levels(samples)
+    variants = {
+        "a batch must equal its samples fitted singly": lambda: np.vstack(
+            [levels(row[None]) for row in samples]
+        ),
+        "the order of the values must not matter": lambda: levels(samples[:, ::-1]),
+        "missing values (NaN) must be ignored": lambda: levels(with_gaps(samples)),
+        "the levels must follow a change of units": lambda: levels(samples * 1e4) / 1e4,
+    }
+    for rule, variant in variants.items():
+        with checking(estimator, rule):
+            expect_close(variant(), together, 1e-5)
+    with checking(estimator, "an awkward sample must get a status, and not an exception"):
+        plan.fit(Batch(np.array([[1.0, 2, 3, 4, 5, 6, 7, 1e9], [9, 9, 9, 9, 8, 7, 6, 1e-3]])))

@@ -1,0 +1,135 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+from statsmodels.iolib.summary2 import summary_col
+
+import freqkit as fk
+
+
+def test_statsmodels_conventions(osaka):
+    fit = fk.fit(osaka, dist="normal")
+    assert fit.bse.tolist() == pytest.approx(osaka.std(ddof=0) / np.sqrt([92, 184]))
+    assert fit.wald_test("loc = 90", scalar=True).statistic == pytest.approx(
+        ((osaka.mean() - 90) / fit.bse["loc"]) ** 2
+    )
+    assert "shape" in str(summary_col([fit, fk.fit(osaka)], stars=True))
+    assert (fit.aic, fit.bic) == pytest.approx((fit.criterion("aic"), fit.criterion("bic")))
+    assert fit.criterion("aicc") == pytest.approx(fit.aic + 12 / 89)
+    assert "<table" in fit.summary()._repr_html_()
+
+
+def test_profile_limits_against_the_normals_closed_form(osaka):
+    half = osaka.std(ddof=0) * np.sqrt(np.expm1(stats.chi2.ppf(0.9, 1) / 92))
+    fit, wanted = (
+        fk.fit(osaka, dist="normal"),
+        pytest.approx([osaka.mean() - half, osaka.mean() + half], rel=1e-6),
+    )
+    assert fit.conf_int(0.1, "profile").loc["loc"].tolist() == wanted
+    assert fit.return_level(2, alpha=0.1).iloc[0, 2:].tolist() == wanted
+
+
+@pytest.mark.parametrize("name", ["gev", "pearson3", "gno"])
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_profile_limits_against_a_separate_search(name, seed):
+    family = fk.distribution(name)
+    x = fk.distribution("gev")(10, 2, 0.0).rvs(30, seed=seed)
+    fit = fk.fit(x, dist=name)
+    for level in fit.return_level(100).iloc[0, 2:]:
+
+        def loss(point, level=level):
+            loc, shape = point[0], np.clip(point[1], *family.parameters[2].regular)
+            scale = (level - loc) / family(0, 1, shape).isf(0.01)
+            return min(-family(loc, scale, shape).logpdf(x).sum(), 1e9) if scale > 0 else 1e9
+
+        starts = [(fit.params["loc"], shape) for shape in (0.01, 0.6)]
+        best = min(optimize.minimize(loss, start, method="Nelder-Mead").fun for start in starts)
+        assert 2 * (fit.llf + best) == pytest.approx(3.8415, abs=0.01)
+
+
+def test_a_limit_that_does_not_exist_is_infinite():
+    fit = fk.fit(stats.lognorm.rvs(0.15, size=30, random_state=4), dist="lognormal3")
+    assert 2 * (fit.llf - fk.fit(fit.model._sample.values, dist="normal").llf) < 3.84
+    assert fit.conf_int(method="profile").loc["k", 1] == np.inf
+
+
+@pytest.mark.parametrize("ci", ["bootstrap", "calibrated"])
+def test_resampled_limits_approach_the_normals_exact_ones(osaka, ci):
+    x, z = osaka[:15], stats.norm.isf(0.01)
+    exact = x.mean() + x.std() * stats.nct.ppf([0.025, 0.975], 14, z * np.sqrt(15)) / np.sqrt(15)
+    found = fk.fit(x, dist="normal").return_level(100, ci=ci, replicates=20000)
+    assert found.iloc[0, 2:].tolist() == pytest.approx(exact, rel=0.01)
+
+
+def test_periods_risks_and_levels_agree(osaka):
+    fit = fk.fit(osaka)
+    level = fit.return_level(aep=0.01)["level"][100]
+    assert fit.return_period(level) == pytest.approx(100)
+    assert fit.risk(level, years=30) == pytest.approx(1 - 0.99**30)
+    assert fit.design_life_level({"year": range(30)}, risk=1 - 0.99**30) == pytest.approx(level)
+    assert fk.fit(-osaka).return_period([0.0]).tolist() == [np.inf]
+
+
+def test_the_jackknife_and_bootstrap_of_a_mean(osaka):
+    fit = fk.fit(osaka, dist="normal")
+    assert fit.jackknife(2).loc[2, ["bias", "se"]].tolist() == pytest.approx([0, osaka.sem()], abs=1e-8)
+    for parametric in (False, True):
+        found = fit.bootstrap(2, replicates=4000, size=23, parametric=parametric)
+        assert found["se"][2] == pytest.approx(osaka.std(ddof=0) / np.sqrt(23), rel=0.04)
+    pd.testing.assert_frame_equal(fit.bootstrap(100), fit.bootstrap(100))
+    with pytest.warns(fk.FreqkitWarning, match="depend on the seed"):
+        fit.bootstrap(100, replicates=100)
+
+
+def test_lost_resamples_are_counted(osaka):
+    with pytest.warns(fk.FreqkitWarning, match="had no fit"):
+        assert fk.fit(osaka, dist="pearson3").bootstrap(100, 400, size=12).attrs["lost"] > 40
+
+
+def test_missing_values_and_short_records_are_noted(osaka):
+    short = osaka[:9].mask(lambda rain: rain.index == 1890)
+    notes = " ".join(fk.fit(short, dist="gumbel").summary(100).notes)
+    assert all(
+        part in notes for part in ("Missing values left out: 1 (1890)", "short: 8 years", "beyond ten times")
+    )
+
+
+def test_weights_are_counts(osaka):
+    counts = np.arange(92) % 3
+    assert fk.fit(osaka, weights=counts).llf == pytest.approx(fk.fit(np.repeat(osaka.to_numpy(), counts)).llf)
+
+
+def test_zeros_are_a_point_mass_in_the_lower_tail(osaka):
+    flows = osaka.mask(osaka < 55, 0.0)
+    fit, share = fk.fit(flows, dist="lognormal", tail="lower"), (flows == 0).mean()
+    logs = np.log(flows[flows > 0])
+    wanted = np.exp(stats.norm.ppf((0.5 - share) / (1 - share), logs.mean(), logs.std(ddof=0)))
+    assert fit.return_level([2, 100])["level"].tolist() == pytest.approx([wanted, 0])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda x: fk.fit([1, "two", 3, 4]), "'two' at row 1"),
+        (lambda x: fk.fit([1, np.inf, 3, 4]), "infinite"),
+        (lambda x: fk.fit([]), "Too few"),
+        (lambda x: fk.fit([0.0] * 19 + [4.0]), "distinct"),
+        (lambda x: fk.fit(x - 100, dist="logpearson3"), "year 1889 is -"),
+        (lambda x: fk.fit(x, methd="mle"), "Unknown option"),
+        (lambda x: fk.fit(x, fixed={"scale": -1}), "cannot be fixed"),
+        (lambda x: fk.fit(x).return_level(0.5), "period of 0.5"),
+        (lambda x: fk.fit(x).return_level(100, ci="profil"), "did you mean 'profile'"),
+        (lambda x: fk.fit(x).conf_int(0.95), "one minus the confidence"),
+        (lambda x: fk.fit(x, method="pwm").return_level(100, ci="profile"), "no profile"),
+    ],
+)
+def test_bad_input_is_named(osaka, call, message):
+    with pytest.raises(fk.DataError, match=message):
+        call(osaka)
+
+
+def test_the_plot_draws_the_levels(osaka):
+    fit = fk.fit(osaka)
+    curve, points = fit.plot().lines
+    assert curve.get_ydata() == pytest.approx(fit.frozen().isf(1 / curve.get_xdata()))
+    assert points.get_ydata().tolist() == sorted(osaka)
