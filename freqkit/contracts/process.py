@@ -1,5 +1,142 @@
+"""The contract of a stochastic process. To add one, this is the file to read."""
+
+import copy
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.errors import DataError, PluginError, check_choice
+from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.plugin import Plugin
 
 
 class Process(Plugin):
-    pass
+    """A stochastic process. Give ``name``, ``parameters``, `draw` and `fit`.
+
+    Calling it, ``process(rate=1, ...)``, gives a copy that holds each parameter as an attribute: a number,
+    or an array with one entry a month, hour or group. Its public methods are also methods of its results.
+
+    Attributes:
+        parameters: Their names and domains.
+        defaults: Values of the parameters that may be left out.
+        closed: The parameters that may also equal their lower bound.
+        example: Typical parameters, which `freqkit.testing.check_process` tries.
+        fitted: What `fit` returned, if the parameters came from data.
+    """
+
+    @dataclass
+    class Fit:
+        """All that a fit keeps. It is saved whole, so frames hold only numbers, text and times.
+
+        Attributes:
+            params: A Series by parameter, or a frame with a column for each; NaN marks no estimate.
+            nobs: How many observations were used.
+            bse: Standard errors, laid out like ``params``.
+            tables: Frames for the summary, by a name that is an identifier.
+            data: Frames that plots and simulations need, likewise.
+            settings: The options used, as numbers or text.
+            notes: Sentences for the summary.
+            warnings: Sentences for the summary that are also raised as warnings.
+        """
+
+        params: Any
+        nobs: int
+        bse: Any = None
+        tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+        data: dict[str, pd.DataFrame] = field(default_factory=dict)
+        settings: dict[str, Any] = field(default_factory=dict)
+        notes: list[str] = field(default_factory=list)
+        warnings: list[str] = field(default_factory=list)
+
+    parameters: tuple[Parameter, ...]
+    defaults: Mapping[str, float] = {}
+    closed: tuple[str, ...] = ()
+    example: Mapping[str, Any] = {}
+    fitted: Fit | None = None
+
+    def draw(self, n: int, rng: np.random.Generator, /, *_: Any, **options: Any) -> Any:
+        """One realisation of n steps or events, as an array, a Series or a frame."""
+        raise PluginError(f"The process {self.name!r} has no `draw` method; add one.")
+
+    def fit(self, data: Any, /, *_: Any, **options: Any) -> Fit:
+        """Estimate the parameters, and return them as ``self.Fit(params, nobs, ...)``."""
+        raise PluginError(f"The process {self.name!r} has no `fit` method; add one.")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the fit. By default, a short simulation."""
+        return self.simulate(200).plot(ax=ax, title=f"Simulated {self.name}")
+
+    def simulate(self, n: int = 1000, *, seed: Any = 0, members: int | None = None, **options: Any) -> Any:
+        """n steps or events as a Series or frame; ``members`` stacks that many under the index level ``member``."""
+        self._require_parameters()
+        n, rng = self.count("n", n), np.random.default_rng(seed)
+
+        def realisation() -> Any:
+            drawn = self.draw(n, rng, **options)
+            if isinstance(drawn, pd.Series | pd.DataFrame):
+                return drawn
+            return (pd.Series if np.ndim(drawn) == 1 else pd.DataFrame)(drawn, copy=False)
+
+        if members is None:
+            return realisation()
+        return pd.concat({i: realisation() for i in range(self.count("members", members))}, names=["member"])
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """The parameters' names, in order."""
+        return [parameter.name for parameter in self.parameters]
+
+    def __call__(self, **params: Any) -> Self:
+        """The process with these parameters."""
+        for name in params:
+            check_choice(f"{self.name} parameter", name, self.parameter_names)
+        values, bound = {**self.defaults, **params}, copy.copy(self)
+        bound.fitted = None
+        for parameter in self.parameters:
+            name = parameter.name
+            if name not in values:
+                raise DataError(f"{self.name} lacks {name}; give {', '.join(self.parameter_names)}.")
+            value = np.asarray(values[name], float)
+            if not np.all(parameter.admits(value) | ((value == parameter.lower) & (name in self.closed))):
+                raise DataError(
+                    f"{name}={values[name]!r} is out of range; "
+                    f"give a value between {parameter.lower:g} and {parameter.upper:g}."
+                )
+            setattr(bound, name, value if value.ndim else float(value))
+        return bound
+
+    def with_fit(self, fit: Fit) -> Self:
+        """The process with a fit's parameters, and with the fit as ``fitted``."""
+        bound = copy.copy(self)
+        bound.fitted = fit
+        for name in self.parameter_names:
+            value = np.asarray(fit.params[name], float)
+            setattr(bound, name, value if value.ndim else float(value))
+        return bound
+
+    def require_fit(self, purpose: str) -> Fit:
+        """``fitted``, or an error that says what it was needed for."""
+        if self.fitted is None:
+            raise DataError(f"{purpose} needs observations; get the process from `fit_process`.")
+        return self.fitted
+
+    @staticmethod
+    def count(name: str, value: Any) -> int:
+        """An option that must be a whole number of at least 1."""
+        if not isinstance(value, numbers.Real) or not float(value).is_integer() or value < 1:
+            raise DataError(f"{name}={value!r} is not a count; give a whole number of at least 1.")
+        return int(float(value))
+
+    @staticmethod
+    def check_alpha(alpha: float) -> None:
+        """Refuse an ``alpha`` that is no probability, or is likely a confidence level."""
+        if not 0 < alpha < 0.5:
+            raise DataError(f"alpha={alpha!r} is not between 0 and 0.5; for 95% limits give alpha=0.05.")
+
+    def _require_parameters(self) -> None:
+        if missing := [name for name in self.parameter_names if not hasattr(self, name)]:
+            raise DataError(f"{self.name} has no parameters yet; call it with {', '.join(missing)} first.")

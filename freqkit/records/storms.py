@@ -1,0 +1,123 @@
+"""Cut hourly rain into storms."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts.note import Note
+
+HOUR = pd.Timedelta(hours=1)
+# Sums of decimal readings may fall a rounding error short of a limit that they equal.
+SLACK = 1e-9
+
+
+def storms(
+    record: pd.Series,
+    *,
+    gap: int = 6,
+    min_duration: int = 1,
+    min_depth: float = 0.0,
+    min_peak: float = 0.0,
+    months: int | Iterable[int] | None = None,
+    align: str = "onset",
+) -> pd.DataFrame:
+    """The storms in an hourly rain record, one a row, indexed by the time stamp of the first wet hour.
+
+    A storm with a missing hour in it, or within ``gap`` hours of it, is left out and counted in the notes.
+
+    Args:
+        record: Hourly depths on a DatetimeIndex.
+        gap: This many dry hours in a row end a storm.
+        min_duration: The fewest hours from the first wet hour to the last.
+        min_depth: The least total.
+        min_peak: The least two-hour maximum.
+        months: The months, 1 to 12, in which a storm may begin.
+        align: ``"onset"`` gives a column for each hour from 1, NaN after the storm's end. ``"peak"`` splits
+            the two-hour maximum (the first, in a tie) into the columns ``earlier`` and ``later``.
+    """
+    check_choice("alignment", align, ["onset", "peak"])
+    if gap < 1 or gap != int(gap):
+        raise DataError(f"gap={gap!r} is not a number of hours; give a whole number of at least 1.")
+    wanted = (
+        list(range(1, 13)) if months is None else list(months) if isinstance(months, Iterable) else [months]
+    )
+    for month in wanted:
+        check_choice("month", month, range(1, 13))
+    hourly, gap = _hourly(record), int(gap)
+    rain = hourly.to_numpy()
+    wet = np.flatnonzero(rain > 0)
+    starts = wet[np.diff(wet, prepend=-gap - 1) > gap]
+    ends = wet[np.diff(wet, append=len(rain) + gap + 1) > gap] + 1
+    began = hourly.index[starts] - (HOUR if record.attrs.get("stamp") == "end" else 0 * HOUR)
+    rows, onsets, broken = [], [], 0
+    for start, end, month in zip(starts, ends, began.month, strict=True):
+        storm = rain[start:end]
+        if month not in wanted:
+            continue
+        if start < gap or end + gap > len(rain) or np.isnan(rain[start - gap : end + gap]).any():
+            broken += 1
+            continue
+        padded = storm if len(storm) > 1 else np.append(storm, 0.0)
+        two_hours = padded[:-1] + padded[1:]
+        peak = int(np.argmax(two_hours >= two_hours.max() - SLACK))
+        if (
+            len(storm) >= min_duration
+            and storm.sum() >= min_depth - SLACK
+            and two_hours[peak] >= min_peak - SLACK
+        ):
+            rows.append(storm if align == "onset" else padded[peak : peak + 2])
+            onsets.append(start)
+    table = np.full((len(rows), max(map(len, rows), default=0) if align == "onset" else 2), np.nan)
+    for row, storm in zip(table, rows, strict=True):
+        row[: len(storm)] = storm
+    columns = pd.RangeIndex(1, table.shape[1] + 1, name="hour") if align == "onset" else ["earlier", "later"]
+    found = pd.DataFrame(table, hourly.index[onsets].rename("onset"), columns)
+    notes = [
+        *record.attrs.get("notes", ()),
+        Note(
+            "{count} storms, parted by {gap} dry hours, last at least {duration} hours, total at least "
+            "{depth:g} and have a two-hour maximum of at least {peak:g}.",
+            count=len(rows), gap=gap, duration=min_duration, depth=min_depth, peak=min_peak,
+        ),
+    ]  # fmt: skip
+    if months is not None:
+        notes.append(
+            Note("Only storms that begin in months {months} count.", months=", ".join(map(str, wanted)))
+        )
+    if broken:
+        notes.append(
+            Note(
+                "{count} wet spells that touch missing hours or the record's ends were left out.",
+                count=broken,
+            )
+        )
+    found.attrs = {key: record.attrs[key] for key in ("units", "station") if key in record.attrs} | {
+        "notes": notes
+    }
+    return found
+
+
+def _hourly(record: pd.Series) -> pd.Series:
+    """The record in time order, with NaN for every absent hour."""
+    if not isinstance(record, pd.Series) or not isinstance(record.index, pd.DatetimeIndex) or len(record) < 2:
+        raise DataError(
+            "Storms need hourly rain; give a Series on a DatetimeIndex, as `read_record` returns."
+        )
+    if record.index.has_duplicates:
+        raise DataError(
+            f"The time {record.index[record.index.duplicated()][0]} occurs twice; keep one value."
+        )
+    try:
+        ordered = pd.Series(record.to_numpy(float, na_value=np.nan), record.index).sort_index()
+    except (TypeError, ValueError) as error:
+        raise DataError(f"The rain is not all numbers ({error}); read the file with `read_record`.") from None
+    steps = ordered.index[1:] - ordered.index[:-1]
+    if steps.min() != HOUR or (steps % HOUR).max() > 0 * HOUR:
+        raise DataError(f"The record is not hourly (its shortest step is {steps.min()}); give hourly totals.")
+    if len(bad := ordered[(ordered < 0) | np.isinf(ordered)]):
+        raise DataError(
+            f"Rain of {bad.iloc[0]:g} at {bad.index[0]} is impossible; mark missing hours as NaN."
+        )
+    return ordered.asfreq("h")

@@ -1,0 +1,84 @@
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+import freqkit as fk
+from freqkit.numerics import Array
+
+
+class GammaRatio(fk.Distribution):
+    """The ratio z of two gammas of unit scale, one ``shape`` ν and correlation ``rho`` (Nagao and Kajima).
+
+    √(ν / (2 (1 - ρ))) (√z - 1/√z) is Student's t with 2ν degrees of freedom, for z > 0.
+    """
+
+    name = "gamma_ratio"
+    # The formulas hold for any rho below 1, which keeps independence, rho = 0, inside the domain.
+    parameters = (fk.Parameter.shape(lower=0), fk.Parameter.shape("rho", upper=1))
+    domain = "positive"
+    convention = fk.Note("The median is 1. Only a rho of 0 or more is the correlation of two gamma amounts.")
+
+    def logpdf(self, x: Array, shape: Array, rho: Array) -> Array:
+        spread = 2 * np.log(np.hypot(x - 1, 2 * np.sqrt((1 - rho) * x)))
+        constant = shape * np.log1p(-rho) - special.betaln(shape, shape)
+        return constant + special.xlogy(shape - 1, x) + np.log1p(x) - (shape + 0.5) * spread
+
+    def cdf(self, x: Array, shape: Array, rho: Array) -> Array:
+        return special.stdtr(2 * shape, _student(x, shape, rho))
+
+    def sf(self, x: Array, shape: Array, rho: Array) -> Array:
+        return special.stdtr(2 * shape, -_student(x, shape, rho))
+
+    def ppf(self, p: Array, shape: Array, rho: Array) -> Array:
+        # The beta quantile keeps its accuracy in the far tail, where SciPy's t quantile does not.
+        u = special.betaincinv(shape, shape, np.minimum(p, 1 - p))
+        half_log = np.arcsinh(np.sqrt((1 - rho) / (u * (1 - u))) * (0.5 - u))
+        return np.exp(2 * np.sign(p - 0.5) * half_log)
+
+    def isf(self, q: Array, shape: Array, rho: Array) -> Array:
+        return 1 / self.ppf(q, shape, rho)
+
+    def moments(self, order: int, shape: Array, rho: Array) -> Sequence[Array]:
+        # zʳ + z⁻ʳ is a polynomial in w = z + 1/z - 2, a multiple of t², and z and 1/z have one law.
+        w = [np.ones_like(shape * rho)]
+        for r in range(1, 5):
+            w.append(np.where(shape > r, w[-1] * 2 * (1 - rho) * (2 * r - 1) / (shape - r), np.inf))
+        m1, m2 = 1 + w[1] / 2, 1 + 2 * w[1] + w[2] / 2
+        m3 = 1 + (9 * w[1] + 6 * w[2] + w[3]) / 2
+        m4 = 1 + (16 * w[1] + 20 * w[2] + 8 * w[3] + w[4]) / 2
+        variance = np.where(shape > 2, m2 - m1**2, np.inf)
+        skew = (m3 - 3 * m1 * m2 + 2 * m1**3) / variance**1.5
+        return m1, np.sqrt(variance), skew, (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / variance**2
+
+    def start(self, sample: fk.Batch) -> Sequence[Array]:
+        return 2.0, 1 - np.clip(sample.average(np.log(sample.values) ** 2), 0.001, 2)
+
+    def reduced_variate(self, x: Array, shape: Array, rho: Array) -> Array:
+        return np.log(x)
+
+    def modes(self, shape: float, rho: float) -> Array:
+        """The density's local maxima, ascending; 0 is one where the density falls from there."""
+        cubic = np.array([shape + 1, shape + 3 - 2 * rho, 3 - shape - 6 * rho, 1 - shape])
+        roots = np.roots(cubic)
+        roots = roots[np.isreal(roots) & (roots.real > 0)].real
+        peaks = np.sort(roots[np.polyval(np.polyder(cubic), roots) > 0])
+        return np.append(0.0, peaks) if shape < 1 or (shape == 1 and not len(peaks)) else peaks
+
+    def critical_correlation(self, shape: float, rho: float = 0.0) -> float:
+        """The correlation above which there is a mode away from 0, whatever ``rho``; 0 if there always is."""
+        if shape >= 1:
+            return 1 / 3 if shape == 1 else 0.0
+        # Solve the modes' cubic for rho, as a ratio of polynomials in z, and take its least value.
+        top = np.polynomial.Polynomial([1 - shape, 3 - shape, shape + 3, shape + 1])
+        bottom = np.polynomial.Polynomial([0, 6, 2])
+        turns = (top.deriv() * bottom - top * bottom.deriv()).roots()
+        return float(min(top(z.real) / bottom(z.real) for z in turns if np.isreal(z) and z.real > 0))
+
+    def lognormal_approximation(self, shape: float, rho: float) -> fk.Frozen:
+        """The lognormal in which √(ν/2) ln z is standard normal; it serves for small ``rho``."""
+        return fk.distribution("lognormal")(loc=0.0, scale=np.sqrt(2 / shape))
+
+
+def _student(x: Array, shape: Array, rho: Array) -> Array:
+    return np.sqrt(2 * shape / (1 - rho)) * np.sinh(np.log(x) / 2)

@@ -1,0 +1,1 @@
+"""Successive rainfalls as Kibble's bivariate gamma (Nagao and Kajima)."""

@@ -1,0 +1,75 @@
+"""Estimates (shape, rho, scale1, scale2) from pairs, with their standard errors."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+import freqkit as fk
+from freqkit.numerics import Array, Rows, differentiate, invert, maximize, quiet
+
+REPLICATES = 500
+HIGHEST_RHO = 0.999
+
+
+def logpdf(x: Array, y: Array, shape: Array, rho: Array, scale1: Array, scale2: Array) -> Array:
+    """Kibble's density. Near rho = 0 a series stands in for the Bessel function, which underflows."""
+    a, b = x / scale1, y / scale2
+    w = rho * a * b / (1 - rho) ** 2
+    root = np.sqrt(np.maximum(w, 1e-300))
+    series = np.log(special.hyp0f1(shape, np.minimum(w, 1))) - special.gammaln(shape)
+    bessel = np.log(special.ive(shape - 1, 2 * root)) + 2 * root - (shape - 1) * np.log(root)
+    constant = shape * np.log1p(-rho) + special.gammaln(shape) + np.log(scale1 * scale2)
+    return np.where(w < 1, series, bessel) + (shape - 1) * np.log(a * b) - (a + b) / (1 - rho) - constant
+
+
+def _matched(pairs: Array) -> Array:
+    mean, variance = pairs.mean(axis=0), pairs.var(axis=0, ddof=1)
+    rho = np.clip(np.corrcoef(pairs.T)[0, 1], 0, HIGHEST_RHO)
+    return np.array([(mean**2 / variance).mean(), rho, *variance / mean])
+
+
+@quiet
+def by_moments(pairs: Array, seed: Any) -> tuple[Array, Array]:
+    """The paper's estimates, with bootstrap errors."""
+    rng = np.random.default_rng(seed)
+    again = np.ma.masked_invalid([_matched(rng.choice(pairs, len(pairs))) for _ in range(REPLICATES)])
+    return _matched(pairs), again.std(axis=0, ddof=1).filled(np.nan)
+
+
+@quiet
+def by_likelihood(pairs: Array) -> tuple[Array, Array]:
+    """Maximum likelihood, with errors from the observed information."""
+    if (pairs == 0).any():
+        raise fk.DataError(
+            f"{(pairs == 0).any(axis=1).sum()} pairs hold a zero, which has no gamma density; "
+            'leave them out, or use method="moments".'
+        )
+    # Each scale's estimate is its mean over the shape, so the profile has two parameters.
+    x, y = (pairs / pairs.mean(axis=0)).T
+
+    def profile(points: Array, _: Rows) -> Array:
+        shape, rho = np.exp(points[..., :1]), points[..., 1:]
+        return logpdf(x, y, shape, rho, 1 / shape, 1 / shape).sum(axis=-1)
+
+    shape, rho = _matched(pairs)[:2]
+    best = maximize(
+        lambda points, rows: differentiate(profile, points, rows, np.array([1e-4, 1e-4])),
+        np.array([[np.log(shape), np.clip(rho, 0.05, 0.95)]]),
+        units=np.array([1, 0.2]),
+        lower=np.array([-np.inf, 0]),
+        upper=np.array([np.inf, HIGHEST_RHO]),
+    )
+    if not best.converged[0]:
+        raise fk.FitError('The likelihood of these pairs has no maximum; use method="moments".')
+    shape, rho = np.exp(best.x[0, 0]), best.x[0, 1]
+
+    def full(points: Array, _: Rows) -> Array:
+        return logpdf(x, y, *(points[..., i, None] for i in range(4))).sum(axis=-1)
+
+    point = np.array([[shape, rho, 1 / shape, 1 / shape]])
+    hessian = differentiate(full, point, np.arange(1), 1e-4 * np.array([shape, 1, 1 / shape, 1 / shape]))[2]
+    held = np.array([False, best.held[0, 1], False, False])
+    errors = np.where(held, np.nan, np.sqrt(np.diag(invert(-hessian, held)[0])))
+    units = np.array([1, 1, *pairs.mean(axis=0)])
+    return point[0] * units, errors * units

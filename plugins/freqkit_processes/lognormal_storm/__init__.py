@@ -1,0 +1,1 @@
+"""Hashino's storm: a three-parameter lognormal for each hour since onset."""

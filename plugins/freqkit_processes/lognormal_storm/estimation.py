@@ -1,0 +1,119 @@
+"""From storms to the parameters by hour, the scores' autocorrelation and Hashino's table of accuracy."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import freqkit as fk
+from freqkit.numerics import Array, quiet
+from freqkit_processes.lognormal_storm import hours
+
+NAMES = ["k", "b", "c"]
+LAGS = 12
+
+
+def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]:
+    """Storms by hour, NaN after each one's end, with notes on how they were found."""
+    for option in selection:
+        fk.check_choice("option", option, ["gap", "min_duration", "min_depth", "min_peak", "months"])
+    if isinstance(data, pd.Series):
+        data = fk.storms(data, **{"min_depth": 10.0, **selection})
+    elif selection:
+        raise fk.DataError(
+            f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms."
+        )
+    rain = np.asarray(data, float)
+    if rain.ndim != 2 or ((rain < 0) | np.isinf(rain)).any():
+        raise fk.DataError("Storms must be rows of hourly depths, 0 or more; make them with `storms`.")
+    if (np.isnan(rain[:, :-1]) & ~np.isnan(rain[:, 1:])).any() or not (rain[:, :1] > 0).all():
+        raise fk.DataError(
+            "Each storm must begin with a wet hour and have no missing one; make them with `storms`."
+        )
+    return rain, list(getattr(data, "attrs", {}).get("notes", ()))
+
+
+@quiet
+def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> fk.Process.Fit:
+    """Fit each hour with enough wet storms, and pool the others for simulation."""
+    wet = np.where(rain > 0, rain, np.nan)
+    samples = [column[column > 0] for column in wet.T]
+    enough = np.array([len(x) >= min_storms and len(np.unique(x)) >= 3 for x in samples], bool)
+    if not enough.any():
+        raise fk.FitError(
+            f"No hour has {min_storms} wet storms with three distinct depths among these {len(rain)}; lower min_depth or min_storms.",
+            "degenerate",
+        )
+    step = hours.gauge_step(rain[rain > 0]) if step is None else step
+    index = pd.RangeIndex(1, len(samples) + 1, name="hour")
+    pool = ~enough | (np.arange(len(samples)) == np.flatnonzero(enough)[-1])
+    used = [*(samples[i] for i in np.flatnonzero(enough)), wet[:, pool][wet[:, pool] > 0]]
+
+    def by_hour(values: Array, missing: Any = np.nan) -> Array:
+        table = np.full(
+            (len(samples), *values.shape[1:]), missing, object if isinstance(missing, str) else float
+        )
+        table[enough] = values[:-1]
+        return table
+
+    likely, errors, status = hours.by_likelihood(used, step)
+    solutions = {"mle": likely, "moments": hours.by_moments(used)}
+    if method == "moments":
+        errors, status = (
+            errors * np.nan,
+            np.where(np.isnan(solutions[method][:, 0]), "no_solution", "converged"),
+        )
+    params, pooled = by_hour(solutions[method]), solutions[method][-1]
+    if np.isnan(pooled).any() and np.isnan(params).any():
+        raise fk.FitError(
+            "The sparse hours have no lognormal even when pooled; raise min_storms, or give `resolution`."
+        )
+    y = hours.reading_scores(wet, params, step)
+    y[np.isinf(y)] = np.nan
+    acf = pd.DataFrame(
+        [_lagged(y, lag) for lag in range(1, LAGS + 1)],
+        pd.RangeIndex(1, LAGS + 1, name="lag"),
+        ["correlation", "pairs"],
+    )
+    rho, pairs = np.nan_to_num(acf["correlation"].iloc[0]), acf["pairs"].iloc[0]
+    table = pd.DataFrame(hours.implied_moments(params), index, ["mean", "sd", "skew"])
+    table.insert(0, "status", by_hour(status, "too few storms"))
+    table.insert(0, "storms", [len(x) for x in samples])
+    accuracy = table[["storms"]].copy()
+    for name, solution in solutions.items():
+        y = pd.DataFrame(hours.scores(wet, by_hour(solution)), columns=index)
+        y = y.loc[:, ~np.isinf(y).any()]
+        accuracy[f"{name}_mean"], accuracy[f"{name}_variance"], accuracy[f"{name}_skew"] = (
+            y.mean().abs(),
+            (y.var(ddof=0) - 1).abs(),
+            y.skew().abs(),
+        )
+    fit = fk.Process.Fit(
+        pd.DataFrame(params, index, NAMES).assign(rho=rho),
+        len(rain),
+        pd.DataFrame(by_hour(errors), index, NAMES).assign(rho=(1 - rho**2) / np.sqrt(max(pairs, 1))),
+        {"hours": table, "accuracy": accuracy[enough], "autocorrelation": acf.dropna()},
+        {
+            "storms": pd.DataFrame(rain, columns=index.tolist()),
+            "pooled": pd.DataFrame([pooled], columns=NAMES),
+        },
+        {"method": method, "resolution": float(step), "min_storms": min_storms},
+    )
+    if step:
+        fit.notes.append(
+            fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step)
+        )
+    if unfitted := int(np.isnan(params[:, 0]).sum()):
+        fit.notes.append(
+            fk.Note(
+                "{count} hours have no estimate; simulations use one lognormal for them, from the sparse hours and the last fitted one.",
+                count=unfitted,
+            )
+        )
+    return fit
+
+
+def _lagged(y: Array, lag: int) -> tuple[float, int]:
+    first, second = y[:, :-lag].ravel(), y[:, lag:].ravel()
+    both = ~np.isnan(first + second)
+    return (np.corrcoef(first[both], second[both])[0, 1] if both.sum() > 2 else np.nan), int(both.sum())

@@ -1,0 +1,124 @@
+"""Weiss's double shot noise: a quick and a slow component, whose cumulants and covariances add."""
+
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+import freqkit as fk
+from freqkit.numerics import Array
+from freqkit_processes.shot_noise import periods, theory
+from freqkit_processes.shot_noise.single import RHO_RANGE
+from freqkit_processes.shot_noise.streamflow import Streamflow
+
+NAMES = [f"{speed}_{name}" for speed in ("quick", "slow") for name in ("rate", "jump", "recession")]
+# Candidate days that the slow flow takes to rise, and the quantiles by which one is chosen.
+RISE_DAYS = (7, 15, 30, 60, 120, 240)
+QUANTILES = np.linspace(0.05, 0.95, 19)
+
+
+class DoubleShotNoise(Streamflow):
+    """The sum of two shot noises, ``quick_*`` and ``slow_*``, above ``baseflow``."""
+
+    name = "double_shot_noise"
+    parameters = tuple(map(fk.Parameter.scale, [*NAMES, "baseflow"]))
+    defaults = MappingProxyType({"baseflow": 0.0})
+    closed = ("baseflow",)
+    example = MappingProxyType(dict(zip(NAMES, (0.15, 60.0, 1.0, 0.2, 3.0, 0.04), strict=True)))
+
+    def _components(self) -> list[tuple[Array, Array, Array]]:
+        values = [getattr(self, name) for name in NAMES]
+        return [(values[i], values[i + 1], values[i + 2]) for i in (0, 3)]
+
+    def fit(
+        self,
+        data: Any,
+        *,
+        step: str = "day",
+        season: str | None = None,
+        rise: float | None = None,
+        seed: Any = 0,
+    ) -> fk.Process.Fit:
+        """Match the slow component to the flow's lower envelope, and the quick one to the moments that remain.
+
+        Args:
+            data: Daily flow, gaps allowed.
+            step: ``"day"`` or ``"pentad"``.
+            season: ``"month"``, or None for the whole year.
+            rise: The days that the envelope takes to rise. By default, whichever of 7 to 240 gives the
+                simulated flow-duration curve nearest to the observed one.
+            seed: For that choice and the standard errors.
+        """
+        if rise is not None and not rise > 0:
+            raise fk.DataError(f"rise={rise!r} is not a time; give a positive number of days.")
+        flow, notes = periods.period_means(data, step, season)
+        fits = [self._fit_with(flow, step, season, days, seed) for days in ([rise] if rise else RISE_DAYS)]
+        offset = 0.01 * flow.mean()  # keeps zero flows in the comparison
+
+        def misfit(fit: fk.Process.Fit) -> float:
+            simulated = self.with_fit(fit).simulate(50_000, seed=seed).quantile(QUANTILES)
+            return float((np.log((simulated + offset) / (flow.quantile(QUANTILES) + offset)) ** 2).sum())
+
+        fits = [fit for fit in fits if np.isfinite(fit.params.to_numpy()).all()]
+        if not fits:
+            raise fk.FitError("The flow does not part into a quick and a slow component; use shot_noise.")
+        best = min(fits, key=misfit)
+        best.notes += [*notes, fk.Note("The standard errors take the rise time and the base flow as known.")]
+        return best
+
+    def _fit_with(
+        self, flow: pd.Series, step: str, season: str | None, rise: float, seed: Any
+    ) -> fk.Process.Fit:
+        monthly, days = season == "month", 365.25 / 72 if step == "pentad" else 1.0
+        base = float(flow.min())
+        with np.errstate(all="ignore"):
+            total = periods.resampled_moments(flow, monthly, seed)
+            try:
+                slow = periods.resampled_moments(_envelope(flow, -np.expm1(-days / rise)), monthly, seed)
+            except fk.FitError:
+                slow = total * np.nan
+            # Each component keeps a twentieth of the variance or more, so that both stay defined.
+            slow_variance = np.minimum(slow[2] ** 2, 0.95 * total[2] ** 2)
+            quick_variance = total[2] ** 2 - slow_variance
+            quick_rho = (total[4] * total[2] ** 2 - slow[4] * slow_variance) / quick_variance
+            estimates = []
+            for mean, variance, rho in (
+                (total[1] - slow[1], quick_variance, quick_rho),
+                (slow[1] - base, slow_variance, slow[4]),
+            ):
+                recession = theory.recession_for(np.clip(rho, *RHO_RANGE))
+                rate, jump = theory.pulses_for(mean, variance, recession)
+                if monthly:
+                    rate = _inflow(mean, recession, 365.25 / 12 / days) / jump
+                estimates += [rate, jump, recession]
+        settings = {"step": step, "season": season or "year", "rise": rise}
+        return self._report(flow, np.stack([*estimates, np.full_like(total[1], base)]), total, settings)
+
+
+def _envelope(flow: pd.Series, share: float) -> pd.Series:
+    """Follows the flow down at once, and up by ``share`` of the difference a step."""
+    level, levels = float(flow.median()), []
+    for value in flow.tolist():
+        if value == value:
+            level = min(value, level + share * (value - level))
+        levels.append(level)
+    return pd.Series(levels, flow.index).where(flow.notna())
+
+
+def _inflow(mean: Array, recession: Array, steps: float) -> Array:
+    """Each month's rate × jump that keeps the monthly means, given what carries over from earlier months."""
+    inflow, identity = np.full_like(mean, np.nan), np.eye(12)
+    previous = np.roll(identity, -1, axis=1)
+    for row in np.flatnonzero((mean > 0).all(axis=1) & np.isfinite(recession).all(axis=1)):
+        u = recession[row] * steps
+        # The month's end state and its mean, as linear maps of the levels that each month tends to.
+        ends = np.linalg.solve(identity - np.exp(-u)[:, None] * previous, np.diag(-np.expm1(-u)))
+        carried = -np.expm1(-u) / u
+        response = carried[:, None] * (previous @ ends) + np.diag(1 - carried)
+        relative = response * mean[row] / mean[row][:, None]
+        inflow[row] = (
+            optimize.lsq_linear(relative, np.ones(12), (0.01, np.inf), "bvls").x * mean[row] * recession[row]
+        )
+    return inflow

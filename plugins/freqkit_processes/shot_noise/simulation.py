@@ -1,0 +1,41 @@
+"""Exact simulation of shot noise, without a time step."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from freqkit.numerics import Array
+
+# Pulses and periods handled at once: few enough to stay in the processor's cache.
+BLOCK = 2**16
+
+
+def draw_flow(
+    n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool
+) -> Array:
+    """n periods' average flow, or the flow at their ends. Parameters are numbers, or have one entry a period."""
+    params = [np.asarray(value) for value in (rate, jump, recession)]
+    state = rng.gamma(params[0].flat[0] / params[2].flat[0], params[1].flat[0])
+    flow, size = np.empty(n), max(1, int(BLOCK / max(1.0, params[0].max())))
+    for start in range(0, n, size):
+        block, count = slice(start, start + size), min(size, n - start)
+        nu, theta, b = (value[block] if value.ndim else value for value in params)
+        period = np.repeat(np.arange(count), rng.poisson(nu, count))
+        pulses = rng.standard_exponential(len(period))
+        exponent = rng.random(len(period)) * -(b[period] if b.ndim else b)
+        inflow = theta * np.bincount(period, pulses * np.exp(exponent), count)
+        ends = recurse(np.broadcast_to(np.exp(-b), count), inflow, state)
+        if instant:
+            flow[block] = ends
+        else:
+            drained = theta * np.bincount(period, pulses * np.expm1(exponent), count)
+            flow[block] = (np.append(state, ends[:-1]) * np.expm1(-b) + drained) / -b
+        state = ends[-1]
+    return flow
+
+
+def recurse(decay: Array, inflow: Array, state: float) -> Array:
+    """x[t] = decay[t] x[t - 1] + inflow[t], as a bidiagonal system, since a filter's decay cannot vary."""
+    band, right = np.zeros((2, len(inflow)), order="F"), inflow.copy()
+    band[1, :-1] = -decay[1:]
+    right[0] += decay[0] * state
+    return lapack.dtbtrs(band, right[:, None], uplo="L", diag="U")[0][:, 0]

@@ -1,0 +1,198 @@
+"""Kanda's shot noise, without a base flow or with that of Model I or II."""
+
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import freqkit as fk
+from freqkit.numerics import Array, find_root
+from freqkit_processes.shot_noise import periods, theory
+from freqkit_processes.shot_noise.simulation import draw_flow
+from freqkit_processes.shot_noise.streamflow import Streamflow, name_seasons
+
+# A correlation outside this range is moved to its end: next to none, or next to perfect.
+RHO_RANGE = (0.01, 0.9999)
+
+
+class ShotNoise(Streamflow):
+    """Pulses at a Poisson ``rate``, exponential with mean ``jump``, decay at ``recession`` above ``baseflow``."""
+
+    name = "shot_noise"
+    parameters = (*map(fk.Parameter.scale, ("rate", "jump", "recession")), fk.Parameter.scale("baseflow"))
+    defaults = MappingProxyType({"baseflow": 0.0})
+    closed = ("baseflow",)
+    example = MappingProxyType({"rate": 0.7, "jump": 30.0, "recession": 0.5})
+    rate: Array
+    jump: Array
+    recession: Array
+
+    def _components(self) -> list[tuple[Array, Array, Array]]:
+        return [(self.rate, self.jump, self.recession)]
+
+    def fit(
+        self,
+        data: Any,
+        *,
+        step: str = "day",
+        season: str | None = None,
+        baseflow: str | None = None,
+        bias: str | None = None,
+        seed: Any = 0,
+    ) -> fk.Process.Fit:
+        """Match the mean, variance and lag-one correlation, and with a base flow the skew.
+
+        Args:
+            data: Daily flow, gaps allowed. Values without dates are taken as successive steps.
+            step: ``"day"`` or ``"pentad"``.
+            season: ``"month"``, or None for the whole year.
+            baseflow: None, ``"averaged"`` (Model I) or ``"continuous"`` (Model II).
+            bias: Correct the sample moments by ``"formula"`` or by ``"simulation"``.
+            seed: For the standard errors and the simulated correction.
+        """
+        fk.check_choice("base flow", baseflow, [None, "none", "averaged", "continuous"])
+        fk.check_choice("bias correction", bias, [None, "none", "formula", "simulation"])
+        flow, notes = periods.period_means(data, step, season)
+        with np.errstate(all="ignore"):
+            moments = periods.resampled_moments(flow, season == "month", seed)
+            n, mean, sd, skew, rho = moments
+            if bias == "formula":
+                moments[2:] = theory.unbiased(sd, skew, np.minimum(rho, 1 - 5 / n), n)
+            elif bias == "simulation":
+                first = _solve(mean[0], sd[0], skew[0], rho[0], baseflow)[0]
+                for i, (rate, jump, recession, _) in enumerate(first.T):
+                    factors = self(rate=rate, jump=jump, recession=recession).bias_factors(
+                        int(n[0, i]), seed=seed
+                    )
+                    moments[2:, :, i] *= factors.to_numpy()[:, None]
+            estimates, no_base, no_memory = _solve(mean, sd, skew, rho, baseflow)
+        settings = {
+            "step": step,
+            "season": season or "year",
+            "baseflow": baseflow or "none",
+            "bias": bias or "none",
+        }
+        fit = self._report(flow, estimates, moments, settings)
+        fit.notes += notes
+        fit.tables["sample_moments"]["fallback"] = np.where(no_base[0], "no base flow; ", "") + np.where(
+            no_memory[0], "correlation moved", ""
+        )
+        fit.tables["sample_moments"]["fallback"] = fit.tables["sample_moments"]["fallback"].str.strip("; ")
+        if no_base[0].any():
+            fit.warnings.append(
+                fk.Note(
+                    "The skew gives a negative base flow in {seasons}; 0 is used, and the skew is not kept.",
+                    seasons=name_seasons(no_base[0]),
+                )
+            )
+        if no_memory[0].any():
+            fit.warnings.append(
+                fk.Note(
+                    "The lag-one correlation is not between {low} and {high} in {seasons}; the nearer end is used.",
+                    low=RHO_RANGE[0],
+                    high=RHO_RANGE[1],
+                    seasons=name_seasons(no_memory[0]),
+                )
+            )
+        return fit
+
+    def gamma_approximation(self, period: float = 1.0) -> Any:
+        """The gamma with the mean and variance of averages above the base flow, and its relative ``skew_error``."""
+        moments = self.moments(period)
+        mean = moments["mean"] - self.baseflow
+        error = theory.skew_ratio(self.recession * period) - 1 if period else 0.0
+        return self._table(
+            shape=mean**2 / moments["variance"], scale=moments["variance"] / mean, skew_error=error
+        )
+
+    def sensitivity(self, period: float = 1.0) -> Any:
+        """Each parameter's relative error for a unit relative error in the lag-one correlation."""
+        if not period > 0:
+            raise fk.DataError(
+                f"period={period!r} is not an averaging period; give a positive number of steps."
+            )
+        return self._table(**theory.sensitivity(self.recession * period))
+
+    @staticmethod
+    def change_time_scale(shape: float, scale: float, rho: float, factor: float) -> pd.Series:
+        """Nagao's rule: the gamma of totals over ``factor`` periods. Below 1 it goes from long to short."""
+        if not (min(shape, scale, factor) > 0 and 0 < rho < 1):
+            raise fk.DataError(
+                "Nagao's rule needs a positive shape, scale and factor, and rho between 0 and 1."
+            )
+        if factor >= 1:
+            v = theory.variance_of_mean(rho, factor)
+        else:
+            with np.errstate(all="ignore"):
+                v = rho / find_root(
+                    lambda r: r * theory.variance_of_mean(r, 1 / factor) - rho,
+                    np.array(rho),
+                    np.array(1 - 1e-6),
+                )
+            v = 1 / v
+        return pd.Series({"shape": shape / v, "scale": scale * factor * v, "rho": rho * v}, dtype=float)
+
+    def time_scale_error(self, factor: float) -> Any:
+        """The relative errors in ``variance`` and ``skew`` of Nagao's rule, from one step to ``factor`` steps.
+
+        Below 1, from 1/``factor`` steps to one.
+        """
+        if self._monthly():
+            raise fk.DataError("This needs constant parameters; call the process with one month's.")
+        source, target = (1.0, factor) if factor >= 1 else (1 / factor, 1.0)
+        gamma, true = self.gamma_approximation(source), self.moments(target)
+        moved = self.change_time_scale(
+            gamma["shape"], gamma["scale"] * source, self.moments(source)["rho"], factor
+        )
+        variance = moved["shape"] * (moved["scale"] / target) ** 2
+        return self._table(
+            variance=variance / true["variance"] - 1, skew=2 / np.sqrt(moved["shape"]) / true["skew"] - 1
+        )
+
+    @staticmethod
+    def correct_moments(sd: float, skew: float, rho: float, n: int) -> pd.Series:
+        """Kanda's formulas for the bias of the s.d. and skew (divisor n) and the correlation of n values."""
+        if n < 5 or rho >= 1 - 4 / (n - 1):
+            raise fk.DataError(f"With n={n}, rho={rho} is corrected to 1 or more; use a longer sample.")
+        return pd.Series(theory.unbiased(sd, skew, rho, n), ["sd", "skew", "rho"])
+
+    def bias_factors(self, n: int, *, replicates: int | None = None, seed: Any = 0) -> pd.Series:
+        """The true ``sd``, ``skew`` and ``rho`` over their mean estimates (divisor n) in simulated samples of n."""
+        if self._monthly() or self.count("n", n) < 4:
+            raise fk.DataError("Bias factors need constant parameters and n of at least 4.")
+        replicates = self.count("replicates", replicates or max(50, 500_000 // n))
+        flow = draw_flow(
+            n * replicates, np.random.default_rng(seed), self.rate, self.jump, self.recession, False
+        )
+        samples = flow.reshape(replicates, n)
+        x, a, b = (
+            part - part.mean(axis=1, keepdims=True) for part in (samples, samples[:, :-1], samples[:, 1:])
+        )
+        with np.errstate(all="ignore"):
+            sd = x.std(axis=1)
+            estimates = [
+                sd,
+                (x * x * x).mean(axis=1) / sd**3,
+                (a * b).mean(axis=1) / (a.std(axis=1) * b.std(axis=1)),
+            ]
+        true, means = self.moments(), np.ma.masked_invalid(estimates).mean(axis=1).filled(np.nan)
+        return pd.Series(
+            [np.sqrt(true["variance"]), true["skew"], true["rho"]] / means, ["sd", "skew", "rho"]
+        )
+
+
+def _solve(mean: Array, sd: Array, skew: Array, rho: Array, model: str | None) -> tuple[Array, Array, Array]:
+    """The parameters, and where the base flow and the correlation had no valid solution."""
+    usable = np.clip(rho, *RHO_RANGE)
+    recession = theory.recession_for(usable)
+    base, invalid = np.zeros_like(mean), np.zeros(mean.shape, bool)
+    if model in ("averaged", "continuous"):
+        base = mean - 2 * sd / skew / (theory.skew_ratio(recession) if model == "continuous" else 1)
+        invalid = (base < 0) | (skew <= 0)
+        base = np.where(invalid, 0.0, base)
+    return (
+        np.stack([*theory.pulses_for(mean - base, sd**2, recession), recession, base]),
+        invalid,
+        usable != rho,
+    )
