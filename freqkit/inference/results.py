@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -108,6 +109,23 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         table = pd.DataFrame({0: found.lower, 1: found.upper}, index=self.params.index)
         table.attrs = {"lost": found.lost, "notes": list(found.notes)}
         return table
+
+    def wald_test(self, *args: Any, **options: Any) -> Any:
+        """statsmodels' Wald test of linear constraints, such as ``"loc.year = 0"``."""
+        return self._on_arrays.wald_test(*args, **{"scalar": True, **options})
+
+    def t_test(self, *args: Any, **options: Any) -> Any:
+        """statsmodels' test of each linear constraint by itself."""
+        return self._on_arrays.t_test(*args, **options)
+
+    @property
+    def _on_arrays(self) -> LikelihoodModelResults:
+        """statsmodels' tests want bare arrays, with the names kept on the model."""
+        names = list(self.params.index)
+        named = SimpleNamespace(data=SimpleNamespace(param_names=names, cov_names=names))
+        plain = LikelihoodModelResults(named, self.params.to_numpy(), self._covariance)
+        plain.df_resid = self.df_resid
+        return plain
 
     @property
     def quantities(self) -> pd.DataFrame:

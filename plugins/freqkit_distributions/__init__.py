@@ -3,6 +3,7 @@
 import freqkit as fk
 from freqkit_distributions.exponential import Exponential
 from freqkit_distributions.gamma import Gamma
+from freqkit_distributions.gamma_ratio import GammaRatio
 from freqkit_distributions.gev import Gev
 from freqkit_distributions.glo import Glo
 from freqkit_distributions.gno import Gno
@@ -27,6 +28,7 @@ def freqkit_distributions() -> list[type[fk.Distribution]]:
     return [
         Exponential,
         Gamma,
+        GammaRatio,
         Gev,
         Glo,
         Gno,

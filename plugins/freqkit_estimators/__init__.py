@@ -1,6 +1,7 @@
 """The built-in methods of estimation."""
 
 import freqkit as fk
+from freqkit_estimators.ema import ExpectedMoments
 from freqkit_estimators.gmle import GeneralizedLikelihood
 from freqkit_estimators.least_squares import LeastSquares
 from freqkit_estimators.lmoments import LMoments
@@ -11,4 +12,12 @@ from freqkit_estimators.mps import MaximumSpacing
 
 @fk.hookimpl
 def freqkit_estimators() -> list[type[fk.Estimator]]:
-    return [MaximumLikelihood, LMoments, Moments, LeastSquares, MaximumSpacing, GeneralizedLikelihood]
+    return [
+        MaximumLikelihood,
+        LMoments,
+        Moments,
+        LeastSquares,
+        MaximumSpacing,
+        GeneralizedLikelihood,
+        ExpectedMoments,
+    ]

@@ -59,9 +59,7 @@ def _rows(source: fk.Source) -> dict[int, list[str]]:
     )
     try:
         rows = {
-            reader.line_num: [cell.strip() for cell in cells]
-            for cells in reader
-            if any(map(str.strip, cells))
+            line: cells for line, row in enumerate(reader, 1) if any(cells := [cell.strip() for cell in row])
         }
     except csv.Error as error:
         raise fk.DataError(

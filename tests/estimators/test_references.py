@@ -217,9 +217,18 @@ def test_peer_faults_with_a_right_answer(peer_faults):
         ("gpd_unbounded", {"dist": "gpd", "fixed": {"loc": 0}}, "boundary"),
         ("kappa_above_glo", {"dist": "kappa", "method": "lmoments"}, "generalized logistic.*glo or wakeby"),
         ("p3_ln3_bound_on_minimum", {"dist": "pearson3"}, "boundary.*lmoments.*mps"),
-        ("p3_ln3_bound_on_minimum", {"dist": "lognormal3"}, "boundary.*lmoments.*mps"),
     ],
 )
 def test_peer_faults_with_a_right_explanation(peer_faults, name, options, message):
     with pytest.raises(fk.FitError, match=message):
         fk.fit(peer_faults[name]["data"], **options)
+
+
+def test_lognormal3_finds_the_interior_maximum_where_peers_find_the_spike(peer_faults):
+    x = np.array(peer_faults["p3_ln3_bound_on_minimum"]["data"])
+    gaps = np.linspace(1, 100, 9901)
+    logs = np.log(x - x.min() + gaps[:, None])
+    profile = -logs.sum(axis=1) - len(x) * np.log(logs.std(axis=1))
+    assert x.min() + fk.fit(x, dist="lognormal3").params["b"] == pytest.approx(
+        gaps[profile.argmax()], abs=0.01
+    )

@@ -114,7 +114,7 @@ def test_zeros_are_a_point_mass_in_the_lower_tail(osaka):
         (lambda x: fk.fit([1, np.inf, 3, 4]), "infinite"),
         (lambda x: fk.fit([]), "Too few"),
         (lambda x: fk.fit([0.0] * 19 + [4.0]), "distinct"),
-        (lambda x: fk.fit(x - 100, dist="logpearson3"), "year 1889 is -"),
+        (lambda x: fk.fit(x - 100, dist="logpearson3"), "year 1890 is -4.6"),
         (lambda x: fk.fit(x, methd="mle"), "Unknown option"),
         (lambda x: fk.fit(x, fixed={"scale": -1}), "cannot be fixed"),
         (lambda x: fk.fit(x).return_level(0.5), "period of 0.5"),

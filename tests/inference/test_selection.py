@@ -50,12 +50,11 @@ def test_simulated_screening(osaka):
     assert table["passed"].tolist() == [False, True]
 
 
-def test_a_simulated_pvalue_is_lilliefors(osaka):
-    from statsmodels.stats.diagnostic import lilliefors
-
+def test_a_simulated_pvalue_is_scipys(osaka):
     logs = np.log(osaka)
     found = fk.fit(logs, dist="normal", method="moments").gof_test("ks", 9999)
-    assert found[:2].tolist() == pytest.approx(lilliefors(logs), abs=0.015)
+    wanted = stats.goodness_of_fit(stats.norm, logs, statistic="ks", random_state=1)
+    assert found[:2].tolist() == pytest.approx([wanted.statistic, wanted.pvalue], abs=0.015)
 
 
 def test_ppcc_is_the_correlation_with_the_quantiles(osaka):

@@ -1,0 +1,198 @@
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import Array, Mask
+from freqkit_estimators.ema import skew as skew_error
+from freqkit_estimators.ema.covariance import moment_covariance
+from freqkit_estimators.ema.grubbs_beck import low_outlier_thresholds
+from freqkit_estimators.ema.intervals import Intervals
+from freqkit_estimators.ema.iteration import expected_moments
+from freqkit_estimators.ema.limits import log_limits
+
+FEWEST_YEARS, FEWEST_EXACT = 10, 8
+
+
+class _Logs(NamedTuple):
+    """Samples in log10, with their low outliers censored."""
+
+    exact: fk.Batch
+    intervals: Intervals
+    ranges: Intervals
+    threshold: Array
+    outliers: Mask
+
+
+@dataclass(frozen=True)
+class ExpectedMoments(fk.Estimator):
+    """Bulletin 17C: the log-Pearson III by the Expected Moments Algorithm, with its own limits.
+
+    Attributes:
+        low_outliers: ``"mgbt"`` for the multiple Grubbs-Beck test, a flow below which peaks are censored, or
+            None. Zeros are always censored.
+        regional_skew: A regional skew to weight with the station's.
+        regional_skew_mse: Its mean square error; 0 uses the regional skew alone.
+        weighting: ``"hwn"`` as PeakFQ 7.5.1 and later, or ``"inv"`` as earlier versions.
+    """
+
+    name = "ema"
+    takes_censored = True
+    takes_zeros = True
+    default_family = "logpearson3"
+
+    low_outliers: str | float | None = "mgbt"
+    regional_skew: float | None = None
+    regional_skew_mse: float | None = None
+    weighting: str = "hwn"
+
+    def check(self, structure: fk.Structure) -> None:
+        family = structure.family
+        if getattr(family, "log_base", None) != 10 or not hasattr(_pearson(structure), "skewed_gamma"):
+            raise fk.DataError(
+                f"ema fits the log-Pearson III, not {structure.requested.name}; give dist='logpearson3'."
+            )
+        if structure.size < len(family.parameters):
+            raise fk.DataError(
+                "ema holds no parameter fixed; to hold the skew, give regional_skew= with regional_skew_mse=0."
+            )
+        if self.low_outliers not in ("mgbt", None) and not (
+            _is_number(self.low_outliers) and float(self.low_outliers or 0) >= 0
+        ):
+            raise fk.DataError(
+                f"low_outliers={self.low_outliers!r} is not possible; give 'mgbt', a flow, or None."
+            )
+        regional = (self.regional_skew, self.regional_skew_mse)
+        if regional != (None, None) and not (
+            all(map(_is_number, regional)) and (self.regional_skew_mse or 0) >= 0
+        ):
+            raise fk.DataError(
+                "A regional skew needs its error; give numbers for both regional_skew= and regional_skew_mse=."
+            )
+        fk.check_choice("weighting", self.weighting, ("hwn", "inv"))
+
+    def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
+        pearson, logs = _pearson(structure), self._logs(batch)
+        moments = expected_moments(pearson, logs.exact, logs.intervals, 0.0, np.zeros(len(batch)))
+        moments[:, (batch.nobs < FEWEST_YEARS) | (logs.exact.count < FEWEST_EXACT)] = np.nan
+        station, solved = moments.copy(), np.flatnonzero(np.isfinite(moments).all(axis=0))
+        if self.regional_skew is not None and solved.size:
+            ranges, skew = logs.ranges.take(solved).standardized(*station[:2, solved]), station[2, solved]
+            years = batch.nobs[solved] * skew_error.mean_square_error(
+                pearson, ranges, skew, self._tested(logs)[solved]
+            )
+            if self.weighting == "hwn":
+                years = years * skew_error.effective_share(pearson, ranges, skew)
+            years = years / np.float64(self.regional_skew_mse)
+            exact, intervals = logs.exact.take(solved), logs.intervals.take(solved)
+            moments[:, solved] = expected_moments(pearson, exact, intervals, self.regional_skew, years)
+
+        covariance = np.full((len(batch), 3, 3), np.nan)
+        if (solved := np.flatnonzero(np.isfinite(moments).all(axis=0))).size:
+            # From the mean, variance and skew in standard units to the coefficients: loc, log scale and skew.
+            sizes = np.stack(np.broadcast_arrays(moments[1, solved], 0.5, 1.0), axis=-1)
+            covariance[solved] = (
+                self._covariance(pearson, logs, solved, moments[:, solved].T)
+                * sizes[:, :, None]
+                * sizes[:, None, :]
+            )
+        estimates = fk.Estimates.where_finite(structure.coefficients(moments, batch))
+        return fk.Estimates(estimates.coefficients, estimates.status, covariance, {"station": station.T})
+
+    def level_limits(
+        self,
+        structure: fk.Structure,
+        batch: fk.Batch,
+        estimates: fk.Estimates,
+        exceedance: Array,
+        alpha: float,
+    ) -> tuple[Array, Array, Array]:
+        pearson, logs = _pearson(structure), self._logs(batch)
+        moments = np.ravel(structure.parameters(estimates.coefficients))
+
+        def covariance(points: Array) -> Array:
+            return self._covariance(pearson, logs, np.zeros(len(points), int), points)
+
+        error, lower, upper = log_limits(pearson, covariance, moments, exceedance, alpha)
+        return np.log(10) * error * structure.family.isf(exceedance, *moments), 10**lower, 10**upper
+
+    def describe(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> fk.Description:
+        logs, (mean, std, skew) = self._logs(batch), estimates.details["station"].T
+        error = skew_error.mean_square_error(
+            _pearson(structure), logs.ranges.standardized(mean, std), skew, self._tested(logs)
+        )
+        facts: dict[str, object] = {
+            "Low outliers": int(logs.outliers.sum()),
+            "Station skew": skew[0],
+            "Station skew MSE": error[0],
+        }
+        if self.regional_skew is not None:
+            facts |= {"Regional skew": self.regional_skew, "Regional skew MSE": self.regional_skew_mse}
+            facts["Weighted skew"] = estimates.coefficients[0, 2]
+        notes: list[str] = []
+        if logs.outliers.any():
+            flows = ", ".join(f"{flow:g}" for flow in np.sort(batch.bounds()[1][logs.outliers]))
+            template = "Low outliers, used only as lying below {threshold:g}: {flows}."
+            notes.append(fk.Note(template, threshold=10 ** logs.threshold[0], flows=flows))
+        return fk.Description(facts, notes)
+
+    def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
+        years, exact = batch.nobs[0], self._logs(batch).exact.count[0]
+        if years < FEWEST_YEARS or exact < FEWEST_EXACT:
+            return (
+                f"Bulletin 17C needs {FEWEST_YEARS} years and {FEWEST_EXACT} exact peaks above any low outliers, and "
+                f"there are {years} and {exact}; use a longer record, or method='mle'."
+            )
+        return "The expected moments do not settle for these data; check the thresholds, or try method='mle'."
+
+    def _logs(self, batch: fk.Batch) -> _Logs:
+        def log(flows: Array) -> Array:
+            return np.log10(np.maximum(flows, 0.0))
+
+        lower, upper = map(log, batch.bounds())
+        gauged = batch.exact if batch.historic is None else batch.exact & ~batch.historic
+        if self.low_outliers == "mgbt":
+            smallest = np.where(gauged, upper, np.inf).min(axis=1, keepdims=True)
+            tested = gauged | (np.isneginf(lower) & (upper <= smallest))
+            threshold = low_outlier_thresholds(fk.Batch(np.where(tested, upper, np.nan)))
+        else:
+            threshold = np.full(len(batch), log(float(self.low_outliers or 0)))
+        least_flow = np.where(batch.values > 0, upper, np.inf).min(axis=1)
+        threshold = np.where(np.isneginf(threshold) & (batch.values == 0).any(axis=1), least_flow, threshold)
+
+        outliers = upper < threshold[:, None]
+        lower, upper = np.where(outliers, -np.inf, lower), np.where(outliers, threshold[:, None], upper)
+        floor = np.full(lower.shape, -np.inf) if batch.floor is None else log(batch.floor)
+        ceiling = np.full(lower.shape, np.inf) if batch.ceiling is None else log(batch.ceiling)
+        floor = np.maximum(floor, threshold[:, None])
+        intervals = Intervals.of(lower, upper, lower < upper)
+        ranges = Intervals.of(floor, np.maximum(ceiling, floor), batch.present)
+        return _Logs(
+            fk.Batch(np.where(lower == upper, lower, np.nan)), intervals, ranges, threshold, outliers
+        )
+
+    def _tested(self, logs: _Logs) -> Mask:
+        return logs.outliers.any(axis=1) & (self.low_outliers == "mgbt")
+
+    def _covariance(self, pearson: fk.Distribution, logs: _Logs, samples: Array, moments: Array) -> Array:
+        """In standard units, at one row of mean, s.d. and skew for each entry of ``samples``."""
+        mean, std, skew = moments.T
+        ranges = logs.ranges.take(samples).standardized(mean, std)
+        covariance = moment_covariance(pearson, ranges, np.clip(skew, -1.5, 1.5))
+        # With a regional skew alone PeakFQ keeps the station's covariance, and does not take the skew as certain.
+        if self.regional_skew_mse:
+            error = skew_error.mean_square_error(pearson, ranges, skew, self._tested(logs)[samples])
+            weight = self.regional_skew_mse / (self.regional_skew_mse + error)
+            covariance[:, 2] *= weight[:, None]
+            covariance[:, :, 2] *= weight[:, None]
+            covariance[:, 2, 2] += (1 - weight) ** 2 * self.regional_skew_mse
+        return covariance
+
+
+def _pearson(structure: fk.Structure) -> Any:
+    return getattr(structure.family, "base", None)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.number) and bool(np.isfinite(value))
