@@ -71,7 +71,7 @@ class Process(Plugin):
         return self.simulate(200).plot(ax=ax, title=f"Simulated {self.name}")
 
     def simulate(self, n: int = 1000, *, seed: Any = 0, members: int | None = None, **options: Any) -> Any:
-        """n steps or events as a Series or frame; ``members`` stacks that many under the index level ``member``."""
+        """n steps or events; ``members`` stacks that many runs under the index level ``member``."""
         self._require_parameters()
         n, rng = self.count("n", n), np.random.default_rng(seed)
 

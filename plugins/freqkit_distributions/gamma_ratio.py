@@ -73,7 +73,8 @@ class GammaRatio(fk.Distribution):
         top = np.polynomial.Polynomial([1 - shape, 3 - shape, shape + 3, shape + 1])
         bottom = np.polynomial.Polynomial([0, 6, 2])
         turns = (top.deriv() * bottom - top * bottom.deriv()).roots()
-        return float(min(top(z.real) / bottom(z.real) for z in turns if np.isreal(z) and z.real > 0))
+        z = np.asarray(turns[np.isreal(turns)].real, float)
+        return float(np.min((top(z) / bottom(z))[z > 0]))
 
     def lognormal_approximation(self, shape: float, rho: float) -> fk.Frozen:
         """The lognormal in which √(ν/2) ln z is standard normal; it serves for small ``rho``."""

@@ -42,7 +42,8 @@ def main():
         cells += [error["duration", share] for share in ("5%", "50%", "95%")]
         print(f"| {label} | " + " | ".join(f"{cell:+.1%}" for cell in cells) + " |")
     print(
-        "\n| Gauge | Storms | Mean depth, observed | Simulated | Next hour | Rest of storm | Pairs | Exact | Ratio |"
+        "\n| Gauge | Storms | Mean depth, observed | Simulated "
+        "| Next hour | Rest of storm | Pairs | Exact | Ratio |"
     )
     print("|---" * 9 + "|")
     for label, rain in gauges(folder).items():
@@ -54,7 +55,8 @@ def main():
             " | ".join(f"{x:.0%}" for x in fit.backtest(alpha=0.1)["coverage"]) for fit in (storm, pair)
         ]
         print(
-            f"| {label} | {storm.nobs} | {depths[0]:.1f} | {depths[1]:.1f} | {covered[0]} | {pair.nobs} | {covered[1]} |"
+            f"| {label} | {storm.nobs} | {depths[0]:.1f} | {depths[1]:.1f} "
+            f"| {covered[0]} | {pair.nobs} | {covered[1]} |"
         )
 
 

@@ -1,7 +1,7 @@
 """The bivariate gamma as a process: fitting, the Markov chain, and forecasts."""
 
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,8 +58,8 @@ class BivariateGamma(fk.Process):
             amounts = group[AMOUNTS].to_numpy()
             if len(amounts) < FEWEST_PAIRS or not np.ptp(amounts, axis=0).all():
                 raise fk.FitError(
-                    f"The {len(amounts)} pairs ({label}) are too few or do not vary; give {FEWEST_PAIRS} or more, "
-                    "by merging types or lowering min_peak.",
+                    f"The {len(amounts)} pairs ({label}) are too few or do not vary; "
+                    f"give {FEWEST_PAIRS} or more, by merging types or lowering min_peak.",
                     "degenerate",
                 )
             found = (
@@ -76,7 +76,8 @@ class BivariateGamma(fk.Process):
             if not 0 < found[0][1] < estimation.HIGHEST_RHO:
                 cautions.append(
                     fk.Note(
-                        "The pairs ({group}) have a correlation of {sample:.2f}, but the model allows only 0 to 1; rho is held at {rho:g}.",
+                        "The pairs ({group}) have a correlation of {sample:.2f}, "
+                        "but the model allows only 0 to 1; rho is held at {rho:g}.",
                         group=label,
                         sample=correlation,
                         rho=float(found[0][1]),
@@ -121,7 +122,7 @@ class BivariateGamma(fk.Process):
         method: str = "exact",
         group: Any = None,
     ) -> pd.DataFrame:
-        """The next amount's ``mean``, ``mode``, ``median``, ``lower``, ``upper`` and ``exceedance`` of ``threshold``.
+        """The next amount's mean, mode, median, lower and upper limit, and exceedance of ``threshold``.
 
         ``method="exact"`` is the conditional law. ``"ratio"``, the paper's, multiplies ``previous`` by the
         ratio's quantiles, and runs low after a small amount.
@@ -210,7 +211,7 @@ class BivariateGamma(fk.Process):
         ax.legend()
         return ax
 
-    def _of(self, group: Any) -> Self:
+    def _of(self, group: Any) -> "BivariateGamma":
         self._require_parameters()
         if self.fitted is not None and np.ndim(self.shape):
             fk.check_choice("storm type (group=)", str(group), self.fitted.params.index)

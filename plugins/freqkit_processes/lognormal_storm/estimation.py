@@ -41,7 +41,8 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
     enough = np.array([len(x) >= min_storms and len(np.unique(x)) >= 3 for x in samples], bool)
     if not enough.any():
         raise fk.FitError(
-            f"No hour has {min_storms} wet storms with three distinct depths among these {len(rain)}; lower min_depth or min_storms.",
+            f"No hour has {min_storms} wet storms with three distinct depths among these {len(rain)}; "
+            "lower min_depth or min_storms.",
             "degenerate",
         )
     step = hours.gauge_step(rain[rain > 0]) if step is None else step
@@ -106,7 +107,8 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
     if unfitted := int(np.isnan(params[:, 0]).sum()):
         fit.notes.append(
             fk.Note(
-                "{count} hours have no estimate; simulations use one lognormal for them, from the sparse hours and the last fitted one.",
+                "{count} hours have no estimate; simulations use one lognormal for them, "
+                "from the sparse hours and the last fitted one.",
                 count=unfitted,
             )
         )

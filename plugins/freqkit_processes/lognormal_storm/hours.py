@@ -1,4 +1,4 @@
-"""The lognormal of one hour's rain, fitted for all hours at once. Parameters are (k, b, c) on the last axis."""
+"""The lognormal of one hour's rain, for all hours at once. Parameters are (k, b, c) on the last axis."""
 
 import numpy as np
 import pandas as pd
@@ -96,7 +96,7 @@ def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Arra
         natural(np.where(found[:, None], three, two)),
         np.where(found[:, None], errors, two_errors),
     )
-    errors[:, ::2] *= params[:, ::2]
+    errors = errors * np.where([True, False, True], params, 1)
     units = np.where((found | two_found)[:, None], np.stack([np.ones_like(unit), unit, unit], -1), np.nan)
     return (
         params * units,

@@ -16,7 +16,7 @@ FEWEST_ANALOGUES = 5
 
 
 class LognormalStorm(fk.Process):
-    """In hour t the rain is c(t) exp(y / k(t)) - b(t), where y is a Gaussian Markov chain with correlation ``rho``.
+    """In hour t the rain is c(t) exp(y / k(t)) - b(t), for a Gaussian Markov chain y of correlation ``rho``.
 
     A fitted process takes each storm's duration and dry hours from an observed one. Otherwise every storm
     is wet for as many hours as the parameters have entries.
@@ -106,7 +106,7 @@ class LognormalStorm(fk.Process):
         return pd.DataFrame(columns, pd.RangeIndex(len(seen) + 1, len(seen) + 1 + rain.shape[1], name="hour"))
 
     def backtest(self, after: int = 3, *, folds: int = 5, alpha: float = 0.05, seed: Any = 0) -> pd.DataFrame:
-        """The ``coverage`` of forecasts made ``after`` that many hours, each run of storms held out in turn."""
+        """The ``coverage`` of forecasts made ``after`` that many hours, on runs of held-out storms."""
         fit, after, rows = self.require_fit("A backtest"), self.count("after", after), []
         rain = fit.data["storms"].to_numpy()
         if self.count("folds", folds) < 2 or after >= rain.shape[1]:

@@ -41,7 +41,7 @@ class DoubleShotNoise(Streamflow):
         rise: float | None = None,
         seed: Any = 0,
     ) -> fk.Process.Fit:
-        """Match the slow component to the flow's lower envelope, and the quick one to the moments that remain.
+        """Match the slow component to the flow's lower envelope, and the quick one to what remains.
 
         Args:
             data: Daily flow, gaps allowed.

@@ -12,7 +12,7 @@ BLOCK = 2**16
 def draw_flow(
     n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool
 ) -> Array:
-    """n periods' average flow, or the flow at their ends. Parameters are numbers, or have one entry a period."""
+    """n periods' average flow, or the flow at their ends. Parameters may have one entry a period."""
     params = [np.asarray(value) for value in (rate, jump, recession)]
     state = rng.gamma(params[0].flat[0] / params[2].flat[0], params[1].flat[0])
     flow, size = np.empty(n), max(1, int(BLOCK / max(1.0, params[0].max())))

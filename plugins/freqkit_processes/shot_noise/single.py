@@ -17,7 +17,7 @@ RHO_RANGE = (0.01, 0.9999)
 
 
 class ShotNoise(Streamflow):
-    """Pulses at a Poisson ``rate``, exponential with mean ``jump``, decay at ``recession`` above ``baseflow``."""
+    """Exponential pulses of mean ``jump`` and Poisson ``rate`` decay at ``recession`` above ``baseflow``."""
 
     name = "shot_noise"
     parameters = (*map(fk.Parameter.scale, ("rate", "jump", "recession")), fk.Parameter.scale("baseflow"))
@@ -89,7 +89,8 @@ class ShotNoise(Streamflow):
         if no_memory[0].any():
             fit.warnings.append(
                 fk.Note(
-                    "The lag-one correlation is not between {low} and {high} in {seasons}; the nearer end is used.",
+                    "The lag-one correlation is not between {low} and {high} in {seasons}; "
+                    "the nearer end is used.",
                     low=RHO_RANGE[0],
                     high=RHO_RANGE[1],
                     seasons=name_seasons(no_memory[0]),
@@ -98,7 +99,7 @@ class ShotNoise(Streamflow):
         return fit
 
     def gamma_approximation(self, period: float = 1.0) -> Any:
-        """The gamma with the mean and variance of averages above the base flow, and its relative ``skew_error``."""
+        """The gamma with the mean and variance of averages above the base flow, and its ``skew_error``."""
         moments = self.moments(period)
         mean = moments["mean"] - self.baseflow
         error = theory.skew_ratio(self.recession * period) - 1 if period else 0.0
@@ -134,7 +135,7 @@ class ShotNoise(Streamflow):
         return pd.Series({"shape": shape / v, "scale": scale * factor * v, "rho": rho * v}, dtype=float)
 
     def time_scale_error(self, factor: float) -> Any:
-        """The relative errors in ``variance`` and ``skew`` of Nagao's rule, from one step to ``factor`` steps.
+        """The relative errors in ``variance`` and ``skew`` of Nagao's rule, from one step to ``factor``.
 
         Below 1, from 1/``factor`` steps to one.
         """
@@ -158,7 +159,7 @@ class ShotNoise(Streamflow):
         return pd.Series(theory.unbiased(sd, skew, rho, n), ["sd", "skew", "rho"])
 
     def bias_factors(self, n: int, *, replicates: int | None = None, seed: Any = 0) -> pd.Series:
-        """The true ``sd``, ``skew`` and ``rho`` over their mean estimates (divisor n) in simulated samples of n."""
+        """The true ``sd``, ``skew`` and ``rho`` over their mean estimates (divisor n) in samples of n."""
         if self._monthly() or self.count("n", n) < 4:
             raise fk.DataError("Bias factors need constant parameters and n of at least 4.")
         replicates = self.count("replicates", replicates or max(50, 500_000 // n))

@@ -84,7 +84,7 @@ class Streamflow(fk.Process):
         )
 
     def validate(self, years: int = 1000, seed: Any = 0) -> pd.DataFrame:
-        """``observed``, ``simulated`` and relative ``error`` of moments, flow duration, totals and extremes."""
+        """Observed and simulated values and relative error of moments, flow duration, totals and extremes."""
         return validation.compare(*self._both(years, seed), self._step())
 
     def plot(self, ax: Any = None, years: int = 1000, seed: Any = 0) -> Any:
@@ -95,7 +95,7 @@ class Streamflow(fk.Process):
     def return_level(
         self, periods: Any, *, tail: str = "upper", years: int = 5000, seed: Any = 0
     ) -> pd.DataFrame:
-        """The ``level`` of the year's highest (or, for ``tail="lower"``, lowest) step, from simulated years."""
+        """The ``level`` of the year's highest (for ``tail="lower"``, lowest) step, from simulated years."""
         fk.check_choice("tail", tail, ["upper", "lower"])
         wanted = np.atleast_1d(np.asarray(periods, float))
         if not np.all((wanted > 1) & (wanted <= years / 10)):
@@ -135,7 +135,7 @@ class Streamflow(fk.Process):
     def _report(
         self, flow: pd.Series, estimates: Array, moments: Array, settings: dict[str, Any]
     ) -> fk.Process.Fit:
-        """The fit for estimates (parameters, 1 + replicates, seasons), with a warning of too high a base flow."""
+        """The fit for estimates (parameters, 1 + replicates, seasons), with its warnings."""
         monthly = estimates.shape[-1] == 12
         index = pd.RangeIndex(1, 13, name="month") if monthly else pd.Index(["year"], name="season")
         params = pd.DataFrame(estimates[:, 0].T, index, self.parameter_names)
@@ -159,7 +159,8 @@ class Streamflow(fk.Process):
         )
         fit.notes.append(
             fk.Note(
-                "Rates are per step. Standard errors come from {count} resamples of the record's years or blocks.",
+                "Rates are per step. "
+                "Standard errors come from {count} resamples of the record's years or blocks.",
                 count=periods.REPLICATES,
             )
         )
@@ -169,8 +170,8 @@ class Streamflow(fk.Process):
         if (high := below > 0.1).any():
             fit.warnings.append(
                 fk.Note(
-                    "The base flow lies above up to {share:.0%} of the observed flows ({seasons}), so simulated "
-                    "droughts are too mild; use double_shot_noise for low flows.",
+                    "The base flow lies above up to {share:.0%} of the observed flows ({seasons}), "
+                    "so simulated droughts are too mild; use double_shot_noise for low flows.",
                     share=float(below.max()),
                     seasons=name_seasons(high),
                 )
