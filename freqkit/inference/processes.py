@@ -155,9 +155,7 @@ class ProcessResults:
         sentences = {"notes": fit.notes, "warnings": fit.warnings}
         state = layout | {part: list(map(_pack, notes)) for part, notes in sentences.items()}
         state |= {"settings": fit.settings, "nobs": self.nobs}
-        return dataset.assign_attrs(
-            process=self.process.name, fit=json.dumps(state, default=lambda x: x.item())
-        )
+        return dataset.assign_attrs(process=self.process.name, fit=json.dumps(state, default=lambda x: x.item()))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write NetCDF, or Zarr for ``.zarr``, which `freqkit.load` reads."""
@@ -183,9 +181,7 @@ def restore(dataset: "xr.Dataset", process: Any = None) -> ProcessResults:
         stored = pd.DataFrame({variable: dataset[variable].to_numpy() for variable in variables})
         return stored.set_index(variables[: len(levels)]).rename_axis(levels).set_axis(columns, axis=1)
 
-    frames = {
-        part: {name: frame(*layout) for name, layout in state[part].items()} for part in ("tables", "data")
-    }
+    frames = {part: {name: frame(*layout) for name, layout in state[part].items()} for part in ("tables", "data")}
     fit = Process.Fit(estimates(""), state["nobs"], estimates("_se"), frames["tables"], frames["data"])
     fit.settings = state["settings"]
     fit.notes, fit.warnings = (list(map(_unpack, state[part])) for part in ("notes", "warnings"))

@@ -40,9 +40,7 @@ def storms(
     check_choice("alignment", align, ["onset", "peak"])
     if gap < 1 or gap != int(gap):
         raise DataError(f"gap={gap!r} is not a number of hours; give a whole number of at least 1.")
-    wanted = (
-        list(range(1, 13)) if months is None else list(months) if isinstance(months, Iterable) else [months]
-    )
+    wanted = list(range(1, 13)) if months is None else list(months) if isinstance(months, Iterable) else [months]
     for month in wanted:
         check_choice("month", month, range(1, 13))
     hourly, gap = _hourly(record), int(gap)
@@ -62,11 +60,7 @@ def storms(
         padded = storm if len(storm) > 1 else np.append(storm, 0.0)
         two_hours = padded[:-1] + padded[1:]
         peak = int(np.argmax(two_hours >= two_hours.max() - SLACK))
-        if (
-            len(storm) >= min_duration
-            and storm.sum() >= min_depth - SLACK
-            and two_hours[peak] >= min_peak - SLACK
-        ):
+        if len(storm) >= min_duration and storm.sum() >= min_depth - SLACK and two_hours[peak] >= min_peak - SLACK:
             rows.append(storm if align == "onset" else padded[peak : peak + 2])
             onsets.append(start)
     table = np.full((len(rows), max(map(len, rows), default=0) if align == "onset" else 2), np.nan)
@@ -83,9 +77,7 @@ def storms(
         ),
     ]  # fmt: skip
     if months is not None:
-        notes.append(
-            Note("Only storms that begin in months {months} count.", months=", ".join(map(str, wanted)))
-        )
+        notes.append(Note("Only storms that begin in months {months} count.", months=", ".join(map(str, wanted))))
     if broken:
         notes.append(
             Note(
@@ -93,22 +85,16 @@ def storms(
                 count=broken,
             )
         )
-    found.attrs = {key: record.attrs[key] for key in ("units", "station") if key in record.attrs} | {
-        "notes": notes
-    }
+    found.attrs = {key: record.attrs[key] for key in ("units", "station") if key in record.attrs} | {"notes": notes}
     return found
 
 
 def _hourly(record: pd.Series) -> pd.Series:
     """The record in time order, with NaN for every absent hour."""
     if not isinstance(record, pd.Series) or not isinstance(record.index, pd.DatetimeIndex) or len(record) < 2:
-        raise DataError(
-            "Storms need hourly rain; give a Series on a DatetimeIndex, as `read_record` returns."
-        )
+        raise DataError("Storms need hourly rain; give a Series on a DatetimeIndex, as `read_record` returns.")
     if record.index.has_duplicates:
-        raise DataError(
-            f"The time {record.index[record.index.duplicated()][0]} occurs twice; keep one value."
-        )
+        raise DataError(f"The time {record.index[record.index.duplicated()][0]} occurs twice; keep one value.")
     try:
         ordered = pd.Series(record.to_numpy(float, na_value=np.nan), record.index).sort_index()
     except (TypeError, ValueError) as error:
@@ -117,7 +103,5 @@ def _hourly(record: pd.Series) -> pd.Series:
     if steps.min() != HOUR or (steps % HOUR).max() > 0 * HOUR:
         raise DataError(f"The record is not hourly (its shortest step is {steps.min()}); give hourly totals.")
     if len(bad := ordered[(ordered < 0) | np.isinf(ordered)]):
-        raise DataError(
-            f"Rain of {bad.iloc[0]:g} at {bad.index[0]} is impossible; mark missing hours as NaN."
-        )
+        raise DataError(f"Rain of {bad.iloc[0]:g} at {bad.index[0]} is impossible; mark missing hours as NaN.")
     return ordered.asfreq("h")

@@ -7,7 +7,7 @@ from freqkit_distributions.gamma_ratio import GammaRatio
 from tests.studies.processes import wildcat
 
 
-@pytest.mark.parametrize("name", ["shot_noise", "bivariate_gamma", "lognormal_storm"])
+@pytest.mark.parametrize("name", ["shot_noise", "double_shot_noise", "bivariate_gamma", "lognormal_storm"])
 def test_recovers_its_parameters(name):
     check_process(name)
 

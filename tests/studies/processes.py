@@ -13,6 +13,8 @@ VARIANTS = {
     "Model I": ("shot_noise", {"baseflow": "averaged"}),
     "Model II": ("shot_noise", {"baseflow": "continuous"}),
     "Double": ("double_shot_noise", {}),
+    "Double, whole year": ("double_shot_noise", {"season": None}),
+    "Double, whole year, envelope": ("double_shot_noise", {"season": None, "method": "envelope"}),
 }
 
 
@@ -36,24 +38,17 @@ def main():
     warnings.simplefilter("ignore", fk.FreqkitWarning)
     print("| Model | Overall mean | Worst month's mean | Flow exceeded 5% | 50% | 95% |\n" + "|---" * 6 + "|")
     for label, (name, options) in VARIANTS.items():
-        fit = fk.fit_process(wildcat(folder), name, step="pentad", season="month", **options)
+        fit = fk.fit_process(wildcat(folder), name, step="pentad", **{"season": "month"} | options)
         error = fit.validate(years=5000, seed=1)["error"]
         cells = [error["mean", "all"], max(error["monthly mean"], key=abs)]
         cells += [error["duration", share] for share in ("5%", "50%", "95%")]
         print(f"| {label} | " + " | ".join(f"{cell:+.1%}" for cell in cells) + " |")
-    print(
-        "\n| Gauge | Storms | Mean depth, observed | Simulated "
-        "| Next hour | Rest of storm | Pairs | Exact | Ratio |"
-    )
+    print("\n| Gauge | Storms | Mean depth, observed | Simulated | Next hour | Rest of storm | Pairs | Exact | Ratio |")
     print("|---" * 9 + "|")
     for label, rain in gauges(folder).items():
         storm, pair = fk.fit_process(rain, "lognormal_storm"), fk.fit_process(rain, "bivariate_gamma")
-        depths = [
-            storms.sum(axis=1).mean() for storms in (fk.storms(rain, min_depth=10), storm.simulate(20_000))
-        ]
-        covered = [
-            " | ".join(f"{x:.0%}" for x in fit.backtest(alpha=0.1)["coverage"]) for fit in (storm, pair)
-        ]
+        depths = [storms.sum(axis=1).mean() for storms in (fk.storms(rain, min_depth=10), storm.simulate(20_000))]
+        covered = [" | ".join(f"{x:.0%}" for x in fit.backtest(alpha=0.1)["coverage"]) for fit in (storm, pair)]
         print(
             f"| {label} | {storm.nobs} | {depths[0]:.1f} | {depths[1]:.1f} "
             f"| {covered[0]} | {pair.nobs} | {covered[1]} |"

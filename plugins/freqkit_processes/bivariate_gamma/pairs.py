@@ -31,13 +31,7 @@ def read_pairs(data: Any, by: Any, selection: dict[str, Any]) -> tuple[pd.DataFr
     if ((pairs < 0) | np.isinf(pairs)).any(axis=None):
         raise fk.DataError("An amount is negative or infinite; mark missing amounts as NaN.")
     if by is not None:
-        types = (
-            frame.index.map(by)
-            if callable(by)
-            else by.reindex(frame.index)
-            if isinstance(by, pd.Series)
-            else by
-        )
+        types = frame.index.map(by) if callable(by) else by.reindex(frame.index) if isinstance(by, pd.Series) else by
         if len(types) != len(pairs):
             raise fk.DataError(f"`by` has {len(types)} types for {len(pairs)} pairs; give one for each.")
         pairs["type"] = [None if pd.isna(label) else str(label) for label in types]

@@ -62,9 +62,7 @@ class BivariateGamma(fk.Process):
                     f"give {FEWEST_PAIRS} or more, by merging types or lowering min_peak.",
                     "degenerate",
                 )
-            found = (
-                estimation.by_likelihood(amounts) if method == "mle" else estimation.by_moments(amounts, seed)
-            )
+            found = estimation.by_likelihood(amounts) if method == "mle" else estimation.by_moments(amounts, seed)
             estimates[label], errors[label] = found
             correlation = float(np.corrcoef(amounts.T)[0, 1])
             samples[label] = [
@@ -100,13 +98,9 @@ class BivariateGamma(fk.Process):
         one, steps = self._of(group), self.count("steps", steps)
         chain = [rng.gamma(one.shape, size=n)]
         for _ in range(steps - 1):
-            chain.append(
-                (1 - one.rho) * rng.gamma(one.shape + rng.poisson(one.rho * chain[-1] / (1 - one.rho)))
-            )
+            chain.append((1 - one.rho) * rng.gamma(one.shape + rng.poisson(one.rho * chain[-1] / (1 - one.rho))))
         amounts = np.transpose(chain) * np.where(np.arange(steps), one.scale2, one.scale1)
-        return pd.DataFrame(
-            amounts, columns=AMOUNTS if steps == 2 else pd.RangeIndex(1, steps + 1, name="step")
-        )
+        return pd.DataFrame(amounts, columns=AMOUNTS if steps == 2 else pd.RangeIndex(1, steps + 1, name="step"))
 
     def ratio(self, group: Any = None) -> fk.Frozen:
         """The ``gamma_ratio`` distribution of (later / scale2) / (earlier / scale1)."""
@@ -169,9 +163,7 @@ class BivariateGamma(fk.Process):
         for _, group in pairs.groupby("type") if "type" in pairs else [("all", pairs)]:
             fold = np.arange(len(group)) * folds // len(group)
             for held in np.unique(fold):
-                trained = self.with_fit(
-                    self.fit(group.loc[fold != held, AMOUNTS], method=fit.settings["method"])
-                )
+                trained = self.with_fit(self.fit(group.loc[fold != held, AMOUNTS], method=fit.settings["method"]))
                 earlier, later = group.loc[fold == held, AMOUNTS].to_numpy().T
                 for method in METHODS:
                     lower, upper = (
@@ -202,12 +194,8 @@ class BivariateGamma(fk.Process):
                 mfc="none",
                 label=name,
             )
-            ax.plot(
-                one.ratio().ppf(p), p, ("-", "--", ":", "-.")[i % 4], color=f"C{i}", label=f"{name}, fitted"
-            )
-        ax.set(
-            xscale="log", xlabel="Later over earlier amount, each scaled", ylabel="Non-exceedance probability"
-        )
+            ax.plot(one.ratio().ppf(p), p, ("-", "--", ":", "-.")[i % 4], color=f"C{i}", label=f"{name}, fitted")
+        ax.set(xscale="log", xlabel="Later over earlier amount, each scaled", ylabel="Non-exceedance probability")
         ax.legend()
         return ax
 

@@ -20,16 +20,12 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
     if isinstance(data, pd.Series):
         data = fk.storms(data, **{"min_depth": 10.0, **selection})
     elif selection:
-        raise fk.DataError(
-            f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms."
-        )
+        raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms.")
     rain = np.asarray(data, float)
     if rain.ndim != 2 or ((rain < 0) | np.isinf(rain)).any():
         raise fk.DataError("Storms must be rows of hourly depths, 0 or more; make them with `storms`.")
     if (np.isnan(rain[:, :-1]) & ~np.isnan(rain[:, 1:])).any() or not (rain[:, :1] > 0).all():
-        raise fk.DataError(
-            "Each storm must begin with a wet hour and have no missing one; make them with `storms`."
-        )
+        raise fk.DataError("Each storm must begin with a wet hour and have no missing one; make them with `storms`.")
     return rain, list(getattr(data, "attrs", {}).get("notes", ()))
 
 
@@ -51,9 +47,7 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
     used = [*(samples[i] for i in np.flatnonzero(enough)), wet[:, pool][wet[:, pool] > 0]]
 
     def by_hour(values: Array, missing: Any = np.nan) -> Array:
-        table = np.full(
-            (len(samples), *values.shape[1:]), missing, object if isinstance(missing, str) else float
-        )
+        table = np.full((len(samples), *values.shape[1:]), missing, object if isinstance(missing, str) else float)
         table[enough] = values[:-1]
         return table
 
@@ -101,9 +95,7 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
         {"method": method, "resolution": float(step), "min_storms": min_storms},
     )
     if step:
-        fit.notes.append(
-            fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step)
-        )
+        fit.notes.append(fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step))
     if unfitted := int(np.isnan(params[:, 0]).sum()):
         fit.notes.append(
             fk.Note(

@@ -54,9 +54,7 @@ def by_moments(samples: list[Array]) -> Array:
 def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Array]:
     """Estimates, errors and statuses. Where three parameters have no maximum, b is held at 0."""
     unit = np.array([sample.mean() for sample in samples])
-    tallies = [
-        np.unique(sample / mean, return_counts=True) for sample, mean in zip(samples, unit, strict=True)
-    ]
+    tallies = [np.unique(sample / mean, return_counts=True) for sample, mean in zip(samples, unit, strict=True)]
     width = max(len(values) for values, _ in tallies)
     x = np.array([np.pad(values, (0, width - len(values)), "edge") for values, _ in tallies])
     counts = np.array([np.pad(count, (0, width - len(count))) for _, count in tallies])

@@ -30,9 +30,7 @@ class LognormalStorm(fk.Process):
         fk.Parameter.shape("rho", lower=-1, upper=1),
     )
     defaults = MappingProxyType({"rho": 0.0})
-    example = MappingProxyType(
-        {"k": (1.2, 1.0, 1.5), "b": (-0.5, -1.0, -0.8), "c": (2.0, 4.0, 1.5), "rho": 0.5}
-    )
+    example = MappingProxyType({"k": (1.2, 1.0, 1.5), "b": (-0.5, -1.0, -0.8), "c": (2.0, 4.0, 1.5), "rho": 0.5})
     k: Array
     b: Array
     c: Array
@@ -67,9 +65,7 @@ class LognormalStorm(fk.Process):
     def draw(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
         """n storms, one a row, NaN after each one's end."""
         rain = self._continue(np.zeros(0), n, rng)
-        return pd.DataFrame(
-            rain, pd.RangeIndex(n, name="storm"), pd.RangeIndex(1, rain.shape[1] + 1, name="hour")
-        )
+        return pd.DataFrame(rain, pd.RangeIndex(n, name="storm"), pd.RangeIndex(1, rain.shape[1] + 1, name="hour"))
 
     def forecast(
         self,
@@ -90,12 +86,8 @@ class LognormalStorm(fk.Process):
         self.check_alpha(alpha)
         seen = np.atleast_1d(np.asarray(previous, float))
         if seen.ndim != 1 or not len(seen) or not np.all(np.isfinite(seen) & (seen >= 0)) or not seen[0]:
-            raise fk.DataError(
-                "`previous` must be the hourly depths from the first wet hour on, with none missing."
-            )
-        rain = np.nan_to_num(
-            self._continue(seen, self.count("members", members), np.random.default_rng(seed))
-        )
+            raise fk.DataError("`previous` must be the hourly depths from the first wet hour on, with none missing.")
+        rain = np.nan_to_num(self._continue(seen, self.count("members", members), np.random.default_rng(seed)))
         totals, columns = rain.cumsum(axis=1), {"wet": (rain > 0).mean(axis=0)}
         for prefix, values in (("", rain), ("total_", totals)):
             columns[f"{prefix}mean"] = values.mean(axis=0)
@@ -143,11 +135,7 @@ class LognormalStorm(fk.Process):
         """Centred moving averages of k, b, c and the implied moments, at the hours that have an estimate."""
         fit = self.require_fit("Smoothing")
         table = fit.params[estimation.NAMES].join(fit.tables["hours"][["mean", "sd", "skew"]])
-        return (
-            table.rolling(self.count("window", window), center=True, min_periods=1)
-            .mean()
-            .where(table.notna())
-        )
+        return table.rolling(self.count("window", window), center=True, min_periods=1).mean().where(table.notna())
 
     def plot(self, ax: Any = None) -> Any:
         """The parameters and moments by hour with their five-hour means, and the scores' autocorrelation."""
@@ -171,9 +159,7 @@ class LognormalStorm(fk.Process):
         try:
             *columns, rho = np.broadcast_arrays(*map(np.atleast_1d, (self.k, self.b, self.c, self.rho)))
         except ValueError:
-            raise fk.DataError(
-                "k, b, c and rho differ in length; give each one value, or one an hour."
-            ) from None
+            raise fk.DataError("k, b, c and rho differ in length; give each one value, or one an hour.") from None
         params, now, step = np.stack(columns, -1), len(seen), 0.0
         if now >= len(params):
             raise fk.DataError(f"The model's storms last at most {len(params)} hours; give fewer than that.")

@@ -35,9 +35,7 @@ def period_means(data: Any, step: str, season: str | None) -> tuple[pd.Series, l
     try:
         flow = pd.Series(np.asarray(data, float), data.index if isinstance(data, pd.Series) else None)
     except (TypeError, ValueError):
-        raise fk.DataError(
-            "Flow must be one column of numbers; give a Series, as `read_record` returns."
-        ) from None
+        raise fk.DataError("Flow must be one column of numbers; give a Series, as `read_record` returns.") from None
     if len(bad := flow[(flow < 0) | np.isinf(flow)]):
         raise fk.DataError(f"A flow of {bad.iloc[0]:g} at {bad.index[0]} is impossible; mark gaps as NaN.")
     if flow.count() <= FEWEST_PAIRS:
@@ -59,9 +57,7 @@ def period_means(data: Any, step: str, season: str | None) -> tuple[pd.Series, l
     elif step == "pentad" or season == "month":
         raise fk.DataError("Pentads and months need dates; give the flow on a DatetimeIndex.")
     lost = int(flow.isna().sum())
-    note = fk.Note(
-        "{count} of {total} periods lack a day's flow and were left out.", count=lost, total=len(flow)
-    )
+    note = fk.Note("{count} of {total} periods lack a day's flow and were left out.", count=lost, total=len(flow))
     return flow, [note] if lost else []
 
 
@@ -85,9 +81,7 @@ def resampled_moments(flow: pd.Series, monthly: bool, seed: Any, replicates: int
     weights = np.vstack([np.ones(blocks), draws])
 
     def total(values: Array, used: Array) -> Array:
-        return weights @ np.bincount((block * width + season)[used], values[used], blocks * width).reshape(
-            -1, width
-        )
+        return weights @ np.bincount((block * width + season)[used], values[used], blocks * width).reshape(-1, width)
 
     x = flow.to_numpy() - centre
     y = np.append(np.where(season[1:] == season[:-1], x[1:], np.nan), np.nan)
@@ -103,8 +97,6 @@ def resampled_moments(flow: pd.Series, monthly: bool, seed: Any, replicates: int
     sd = np.sqrt(m2 - m1**2)
     if not (varies := sd[0] > 1e-7 * centre).all():
         where = f"in month {varies.argmin() + 1}" if monthly else "at all"
-        raise fk.FitError(
-            f"The flow does not vary {where}; fit the whole year, or another record.", "degenerate"
-        )
+        raise fk.FitError(f"The flow does not vary {where}; fit the whole year, or another record.", "degenerate")
     rho = (ab - a * b) / np.sqrt((aa - a**2) * (bb - b**2))
     return np.stack([n, m1 + centre, sd, (m3 - 3 * m1 * m2 + 2 * m1**3) / sd**3, rho])

@@ -9,9 +9,7 @@ from freqkit.numerics import Array
 BLOCK = 2**16
 
 
-def draw_flow(
-    n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool
-) -> Array:
+def draw_flow(n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool) -> Array:
     """n periods' average flow, or the flow at their ends. Parameters may have one entry a period."""
     params = [np.asarray(value) for value in (rate, jump, recession)]
     state = rng.gamma(params[0].flat[0] / params[2].flat[0], params[1].flat[0])

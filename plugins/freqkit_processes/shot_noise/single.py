@@ -62,9 +62,7 @@ class ShotNoise(Streamflow):
             elif bias == "simulation":
                 first = _solve(mean[0], sd[0], skew[0], rho[0], baseflow)[0]
                 for i, (rate, jump, recession, _) in enumerate(first.T):
-                    factors = self(rate=rate, jump=jump, recession=recession).bias_factors(
-                        int(n[0, i]), seed=seed
-                    )
+                    factors = self(rate=rate, jump=jump, recession=recession).bias_factors(int(n[0, i]), seed=seed)
                     moments[2:, :, i] *= factors.to_numpy()[:, None]
             estimates, no_base, no_memory = _solve(mean, sd, skew, rho, baseflow)
         settings = {
@@ -89,8 +87,7 @@ class ShotNoise(Streamflow):
         if no_memory[0].any():
             fit.warnings.append(
                 fk.Note(
-                    "The lag-one correlation is not between {low} and {high} in {seasons}; "
-                    "the nearer end is used.",
+                    "The lag-one correlation is not between {low} and {high} in {seasons}; the nearer end is used.",
                     low=RHO_RANGE[0],
                     high=RHO_RANGE[1],
                     seasons=name_seasons(no_memory[0]),
@@ -103,25 +100,19 @@ class ShotNoise(Streamflow):
         moments = self.moments(period)
         mean = moments["mean"] - self.baseflow
         error = theory.skew_ratio(self.recession * period) - 1 if period else 0.0
-        return self._table(
-            shape=mean**2 / moments["variance"], scale=moments["variance"] / mean, skew_error=error
-        )
+        return self._table(shape=mean**2 / moments["variance"], scale=moments["variance"] / mean, skew_error=error)
 
     def sensitivity(self, period: float = 1.0) -> Any:
         """Each parameter's relative error for a unit relative error in the lag-one correlation."""
         if not period > 0:
-            raise fk.DataError(
-                f"period={period!r} is not an averaging period; give a positive number of steps."
-            )
+            raise fk.DataError(f"period={period!r} is not an averaging period; give a positive number of steps.")
         return self._table(**theory.sensitivity(self.recession * period))
 
     @staticmethod
     def change_time_scale(shape: float, scale: float, rho: float, factor: float) -> pd.Series:
         """Nagao's rule: the gamma of totals over ``factor`` periods. Below 1 it goes from long to short."""
         if not (min(shape, scale, factor) > 0 and 0 < rho < 1):
-            raise fk.DataError(
-                "Nagao's rule needs a positive shape, scale and factor, and rho between 0 and 1."
-            )
+            raise fk.DataError("Nagao's rule needs a positive shape, scale and factor, and rho between 0 and 1.")
         if factor >= 1:
             v = theory.variance_of_mean(rho, factor)
         else:
@@ -143,9 +134,7 @@ class ShotNoise(Streamflow):
             raise fk.DataError("This needs constant parameters; call the process with one month's.")
         source, target = (1.0, factor) if factor >= 1 else (1 / factor, 1.0)
         gamma, true = self.gamma_approximation(source), self.moments(target)
-        moved = self.change_time_scale(
-            gamma["shape"], gamma["scale"] * source, self.moments(source)["rho"], factor
-        )
+        moved = self.change_time_scale(gamma["shape"], gamma["scale"] * source, self.moments(source)["rho"], factor)
         variance = moved["shape"] * (moved["scale"] / target) ** 2
         return self._table(
             variance=variance / true["variance"] - 1, skew=2 / np.sqrt(moved["shape"]) / true["skew"] - 1
@@ -163,13 +152,9 @@ class ShotNoise(Streamflow):
         if self._monthly() or self.count("n", n) < 4:
             raise fk.DataError("Bias factors need constant parameters and n of at least 4.")
         replicates = self.count("replicates", replicates or max(50, 500_000 // n))
-        flow = draw_flow(
-            n * replicates, np.random.default_rng(seed), self.rate, self.jump, self.recession, False
-        )
+        flow = draw_flow(n * replicates, np.random.default_rng(seed), self.rate, self.jump, self.recession, False)
         samples = flow.reshape(replicates, n)
-        x, a, b = (
-            part - part.mean(axis=1, keepdims=True) for part in (samples, samples[:, :-1], samples[:, 1:])
-        )
+        x, a, b = (part - part.mean(axis=1, keepdims=True) for part in (samples, samples[:, :-1], samples[:, 1:]))
         with np.errstate(all="ignore"):
             sd = x.std(axis=1)
             estimates = [
@@ -178,9 +163,7 @@ class ShotNoise(Streamflow):
                 (a * b).mean(axis=1) / (a.std(axis=1) * b.std(axis=1)),
             ]
         true, means = self.moments(), np.ma.masked_invalid(estimates).mean(axis=1).filled(np.nan)
-        return pd.Series(
-            [np.sqrt(true["variance"]), true["skew"], true["rho"]] / means, ["sd", "skew", "rho"]
-        )
+        return pd.Series([np.sqrt(true["variance"]), true["skew"], true["rho"]] / means, ["sd", "skew", "rho"])
 
 
 def _solve(mean: Array, sd: Array, skew: Array, rho: Array, model: str | None) -> tuple[Array, Array, Array]:

@@ -50,9 +50,7 @@ class Streamflow(fk.Process):
         index, skipped, month = pd.RangeIndex(n), 0, np.zeros(0, int)
         if in_years or monthly:
             years = n if in_years else n // (72 if step == "pentad" else 365) + 1
-            index = periods.calendar(
-                f"{FIRST_YEAR - WARM_UP_YEARS * monthly}", f"{FIRST_YEAR + years - 1}-12-31", step
-            )
+            index = periods.calendar(f"{FIRST_YEAR - WARM_UP_YEARS * monthly}", f"{FIRST_YEAR + years - 1}-12-31", step)
             skipped = int((index.year < FIRST_YEAR).sum())
             index = index if in_years else index[: skipped + n]
             month = np.asarray(index.month) - 1
@@ -62,9 +60,7 @@ class Streamflow(fk.Process):
 
         flow = by_period(self.baseflow)
         for rate, jump, recession in self._components():
-            flow = flow + draw_flow(
-                len(index), rng, by_period(rate), by_period(jump), by_period(recession), instant
-            )
+            flow = flow + draw_flow(len(index), rng, by_period(rate), by_period(jump), by_period(recession), instant)
         return pd.Series(flow[skipped:], index[skipped:], name="flow", copy=False)
 
     def moments(self, period: float = 1.0) -> Any:
@@ -92,16 +88,12 @@ class Streamflow(fk.Process):
         units = self.require_fit("The plot").settings.get("units", "")
         return validation.plot(*self._both(years, seed), self._step(), units, ax)
 
-    def return_level(
-        self, periods: Any, *, tail: str = "upper", years: int = 5000, seed: Any = 0
-    ) -> pd.DataFrame:
+    def return_level(self, periods: Any, *, tail: str = "upper", years: int = 5000, seed: Any = 0) -> pd.DataFrame:
         """The ``level`` of the year's highest (for ``tail="lower"``, lowest) step, from simulated years."""
         fk.check_choice("tail", tail, ["upper", "lower"])
         wanted = np.atleast_1d(np.asarray(periods, float))
         if not np.all((wanted > 1) & (wanted <= years / 10)):
-            raise fk.DataError(
-                f"Return periods {periods!r} must exceed 1 and be at most a tenth of years={years}."
-            )
+            raise fk.DataError(f"Return periods {periods!r} must exceed 1 and be at most a tenth of years={years}.")
         extremes = validation.annual_extremes(self.simulate(years=years, seed=seed), self._step())
         level = (
             np.quantile(extremes["max"], 1 - 1 / wanted)
@@ -132,21 +124,17 @@ class Streamflow(fk.Process):
             return pd.DataFrame(columns, pd.RangeIndex(1, 13, name="month"))
         return pd.Series({name: float(value) for name, value in columns.items()})
 
-    def _report(
-        self, flow: pd.Series, estimates: Array, moments: Array, settings: dict[str, Any]
-    ) -> fk.Process.Fit:
+    def _report(self, flow: pd.Series, estimates: Array, moments: Array, settings: dict[str, Any]) -> fk.Process.Fit:
         """The fit for estimates (parameters, 1 + replicates, seasons), with its warnings."""
         monthly = estimates.shape[-1] == 12
         index = pd.RangeIndex(1, 13, name="month") if monthly else pd.Index(["year"], name="season")
         params = pd.DataFrame(estimates[:, 0].T, index, self.parameter_names)
-        bse = pd.DataFrame(
-            [pd.DataFrame(replicates[1:]).std() for replicates in estimates], params.columns
-        ).T.set_axis(index)
+        bse = pd.DataFrame([pd.DataFrame(replicates[1:]).std() for replicates in estimates], params.columns).T.set_axis(
+            index
+        )
         season = periods.seasons(flow, monthly)
         below = np.bincount(season, flow < params["baseflow"].to_numpy()[season]) / moments[0, 0]
-        table = pd.DataFrame(moments[1:, 0].T, index, ["mean", "sd", "skew", "rho"]).assign(
-            below_baseflow=below
-        )
+        table = pd.DataFrame(moments[1:, 0].T, index, ["mean", "sd", "skew", "rho"]).assign(below_baseflow=below)
         fit = self.Fit(
             params if monthly else params.iloc[0].rename(None),
             int(flow.count()),
@@ -159,8 +147,7 @@ class Streamflow(fk.Process):
         )
         fit.notes.append(
             fk.Note(
-                "Rates are per step. "
-                "Standard errors come from {count} resamples of the record's years or blocks.",
+                "Rates are per step. Standard errors come from {count} resamples of the record's years or blocks.",
                 count=periods.REPLICATES,
             )
         )

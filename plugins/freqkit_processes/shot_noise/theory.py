@@ -33,9 +33,7 @@ def cumulants(rate: Array, jump: Array, recession: Array, period: float) -> Arra
     """The first three cumulants and the lag-one covariance; a period of 0 is an instant."""
     mean, u = rate * jump / recession, recession * period
     if period == 0:
-        return np.stack(
-            np.broadcast_arrays(mean, mean * jump, 2 * mean * jump**2, mean * jump * np.exp(-recession))
-        )
+        return np.stack(np.broadcast_arrays(mean, mean * jump, 2 * mean * jump**2, mean * jump * np.exp(-recession)))
     variance = mean * jump * 2 * second(u) / u**2
     return np.stack([mean, variance, 6 * mean * jump**2 * third(u) / u**3, variance * correlation(u)])
 

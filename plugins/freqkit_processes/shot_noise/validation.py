@@ -47,9 +47,7 @@ def statistics(flow: pd.Series, step: str) -> pd.Series:
 def compare(observed: pd.Series, simulated: pd.Series, step: str) -> pd.DataFrame:
     """Both sets of figures, and the relative error."""
     table = pd.DataFrame({"observed": statistics(observed, step), "simulated": statistics(simulated, step)})
-    return table.assign(error=table["simulated"] / table["observed"] - 1).sort_index(
-        level=0, sort_remaining=False
-    )
+    return table.assign(error=table["simulated"] / table["observed"] - 1).sort_index(level=0, sort_remaining=False)
 
 
 def plot(observed: pd.Series, simulated: pd.Series, step: str, units: str, ax: Any) -> Any:
