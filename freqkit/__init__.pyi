@@ -28,6 +28,13 @@ from .contracts.reparametrized import Reparametrized as Reparametrized
 from .contracts.structure import Structure as Structure
 from .display.progress import progress as progress
 from .display.summary import Summary as Summary
+from .fields.choosing import FieldChoice as FieldChoice
+from .fields.choosing import compare_field as compare_field
+from .fields.fitting import fit_field as fit_field
+from .fields.groups import fit_groups as fit_groups
+from .fields.groups import fit_windows as fit_windows
+from .fields.results import FieldResults as FieldResults
+from .fields.saving import load as load
 from .hookspecs import hookimpl as hookimpl
 from .inference.comparison import Comparison as Comparison
 from .inference.likelihood import Likelihood as Likelihood

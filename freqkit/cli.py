@@ -34,9 +34,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def _with_flags(message: str) -> str:
     flags = "|".join(str(option.name) for option in analyze.params if isinstance(option, click.Option))
-    return re.sub(
-        rf"\b({flags})=('?)([\w.:-]*\w|)\2", lambda match: f"--{match[1]} {match[3]}".rstrip(), message
-    )
+    return re.sub(rf"\b({flags})=('?)([\w.:-]*\w|)\2", lambda match: f"--{match[1]} {match[3]}".rstrip(), message)
 
 
 def _words(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
@@ -74,16 +72,12 @@ def main() -> None:
 @click.option("--method", metavar="NAME", help="The estimator.  [default: maximum likelihood]")
 @click.option("--screen", metavar="RULE", help="slsc (the default), top3 or simulated.")
 @click.option("--limit", type=float, help="The largest SLSC that passes.  [default: 0.04]")
-@click.option(
-    "--positions", metavar="NAME", help="Plotting positions: hazen (the default), cunnane, weibull, ..."
-)
+@click.option("--positions", metavar="NAME", help="Plotting positions: hazen (the default), cunnane, weibull, ...")
 @click.option("--criterion", metavar="NAME", help="Choose by this criterion alone, such as aic.")
 @click.option("--tail", metavar="SIDE", help="upper (the default), or lower for annual minima.")
 @click.option("--zeros", metavar="RULE", help="mass makes years of zero a point mass.")
 @click.option("--alpha", default=0.05, show_default=True, help="One minus the confidence of the limits.")
-def analyze(
-    files: tuple[Path, ...], example: str | None, column: str | None, alpha: float, **options: Any
-) -> None:
+def analyze(files: tuple[Path, ...], example: str | None, column: str | None, alpha: float, **options: Any) -> None:
     """Fit the candidates to a CSV of annual maxima, choose one, and print its design values.
 
     \b

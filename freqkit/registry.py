@@ -93,9 +93,7 @@ class Registry:
             raise _clash(kind, wanted, matches)
         if not matches:
             missing = unknown(kind, wanted, sorted(entry.plugin.name for entry in self.entries(kind)))
-            broken = "".join(
-                f" The plugin {name} failed to load: {why}." for name, why in self._failures.items()
-            )
+            broken = "".join(f" The plugin {name} failed to load: {why}." for name, why in self._failures.items())
             raise DataError(f"{missing}{broken}")
         return matches[0].plugin
 
@@ -120,9 +118,7 @@ class Registry:
     def remove(self, plugin: object) -> None:
         with self._lock:
             if self._manager.unregister(name=f"{SCRIPT}-{id(plugin)}") is None:
-                raise PluginError(
-                    f"{plugin!r} was not registered; pass the object that `register` was given."
-                )
+                raise PluginError(f"{plugin!r} was not registered; pass the object that `register` was given.")
             self._entries.clear()
 
     def _check_name_is_free(self, kind: str, new: Entry) -> None:

@@ -27,9 +27,7 @@ def with_installed(folder, source, code):
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
     (info / "entry_points.txt").write_text("[freqkit]\nmine = stranger\n")
     command = [sys.executable, "-c", f"import freqkit as fk; {code}"]
-    return subprocess.run(
-        command, env={**os.environ, "PYTHONPATH": str(folder)}, capture_output=True, text=True
-    )
+    return subprocess.run(command, env={**os.environ, "PYTHONPATH": str(folder)}, capture_output=True, text=True)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +68,7 @@ def test_a_script_can_register_and_unregister():
 
 
 def test_importing_and_help_load_no_numerical_library():
-    code = "import sys, freqkit.cli; freqkit.cli.main(['--help'], standalone_mode=False); sys.exit('numpy' in sys.modules)"
+    code = "import sys, freqkit.cli as c; c.main(['--help'], standalone_mode=False); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 

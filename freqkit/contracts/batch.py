@@ -149,10 +149,9 @@ class Batch:
 
     def without(self, dropped: Mask) -> Self:
         """The same batch with some observations made missing."""
-        ends = {name: getattr(self, name) for name in ("values", "lower", "upper")}
-        return replace(
-            self, **{name: np.where(dropped, np.nan, end) for name, end in ends.items() if end is not None}
-        )
+        ends = (self.values, self.lower, self.upper)
+        values, lower, upper = (None if end is None else np.where(dropped, np.nan, end) for end in ends)
+        return replace(self, values=values, lower=lower, upper=upper)
 
     def transformed(self, function: Callable[[Array], Array]) -> "Batch":
         """A batch of a function of the exact values, such as their logarithms."""
@@ -173,8 +172,6 @@ class Batch:
         return Batch(values, designs=self.designs)
 
     def _rearranged(self, observations: Callable[[Array], Array], design: Callable[[Array], Array]) -> Self:
-        arrays = {
-            name: getattr(self, name) for name in ("values", "lower", "upper", "floor", "ceiling", "historic")
-        }
+        arrays = {name: getattr(self, name) for name in ("values", "lower", "upper", "floor", "ceiling", "historic")}
         moved = {name: observations(array) for name, array in arrays.items() if array is not None}
         return replace(self, **moved, designs={name: design(matrix) for name, matrix in self.designs.items()})

@@ -17,12 +17,15 @@ from freqkit.numerics import Array
 class Scores(NamedTuple):
     """A log-density with its derivatives in the parameters, one value an observation.
 
-    ``second[i][j]`` is the derivative in parameters i and j, for j up to i.
+    ``second[i][j]`` is the derivative in parameters i and j, for j up to i. ``factors`` may hold, for each
+    parameter, a multiplier (or None) that is still to be applied, once for each time that a derivative is taken
+    in it; it is cheaper to apply after summing.
     """
 
     value: Array
     first: Sequence[Array]
     second: Sequence[Sequence[Array]]
+    factors: Sequence[Array] | None = None
 
 
 class Distribution(Plugin):
@@ -63,9 +66,7 @@ class Distribution(Plugin):
 
     def start(self, sample: Batch) -> Sequence[Array]:
         """Rough values of the parameters, each a number or an array with one entry a sample."""
-        raise PluginError(
-            f"The family {self.name!r} has no `start` method; add one that returns rough values."
-        )
+        raise PluginError(f"The family {self.name!r} has no `start` method; add one that returns rough values.")
 
     # Optional closed forms.
 
@@ -147,6 +148,4 @@ class Distribution(Plugin):
 
     def _require(self, source: str, wanted: str) -> None:
         if not self.defines(source):
-            raise PluginError(
-                f"The family {self.name!r} has neither `{wanted}` nor `{source}`; add one of them."
-            )
+            raise PluginError(f"The family {self.name!r} has neither `{wanted}` nor `{source}`; add one of them.")

@@ -35,6 +35,8 @@ class Estimates:
             ended, for `Estimator.explain`; users see NaN.
         status: A `Status` for each sample.
         covariance: (samples, size, size), or None to have it found by resampling.
+        maximum: The value of the function that was maximised, if any. For an estimator that
+            ``maximizes_likelihood`` it saves computing the log-likelihood again.
         details: Arrays with one entry a sample that the estimator wants back in its other methods.
     """
 
@@ -42,6 +44,7 @@ class Estimates:
     status: Array
     covariance: Array = None
     details: Mapping[str, Array] = field(default_factory=dict)
+    maximum: Array = None
 
     @classmethod
     def where_finite(cls, coefficients: Array) -> Self:
@@ -73,6 +76,7 @@ class Estimator(Configurable):
         takes_covariates: Likewise for design matrices.
         takes_zeros: Whether it has its own way with zeros under a family of positive values.
         maximizes_likelihood: Whether its log-likelihood is the maximum that AIC and ratio tests assume.
+        gives_covariance: Whether `fit` returns one, so that a field need not resample for its errors.
         default_family: The family to fit when the user names none.
     """
 
@@ -80,6 +84,7 @@ class Estimator(Configurable):
     takes_covariates: ClassVar[bool] = False
     takes_zeros: ClassVar[bool] = False
     maximizes_likelihood: ClassVar[bool] = False
+    gives_covariance: ClassVar[bool] = False
     default_family: ClassVar[str | None] = None
 
     def fit(self, structure: Structure, batch: Batch) -> Estimates:
@@ -95,9 +100,7 @@ class Estimator(Configurable):
 
     def explain(self, structure: Structure, batch: Batch, estimates: Estimates) -> str:
         """Why a batch of one has no solution, and what to try."""
-        return (
-            f"{self.name} has no solution for {structure.requested.name} here; try another method or family."
-        )
+        return f"{self.name} has no solution for {structure.requested.name} here; try another method or family."
 
     def describe(self, structure: Structure, batch: Batch, estimates: Estimates) -> Description:
         """What the summary of a batch of one should add."""

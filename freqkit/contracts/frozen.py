@@ -30,9 +30,7 @@ class Frozen:
             check_choice(f"parameter of {family.name}", name, names)
         if len(values) > len(names) or sorted(named) != sorted(names[len(values) :]):
             raise DataError(f"{family.name} takes the parameters {', '.join(names)}; give each of them once.")
-        args = [
-            np.asarray(value, float) for value in (*values, *(named[name] for name in names[len(values) :]))
-        ]
+        args = [np.asarray(value, float) for value in (*values, *(named[name] for name in names[len(values) :]))]
         for parameter, value in zip(family.parameters, args, strict=True):
             if (outside := ~parameter.admits(value) & ~np.isnan(value)).any():
                 raise DataError(
@@ -44,10 +42,7 @@ class Frozen:
     @property
     def params(self) -> dict[str, Array]:
         """The parameters by name."""
-        return {
-            name: np.asarray(value)[()]
-            for name, value in zip(self.family.parameter_names, self.args, strict=True)
-        }
+        return {name: np.asarray(value)[()] for name, value in zip(self.family.parameter_names, self.args, strict=True)}
 
     @quiet
     def support(self) -> tuple[Array, Array]:
@@ -61,6 +56,8 @@ class Frozen:
         x = np.asarray(x, float)
         low, high = self.family.support(*self.args)
         value = self.family.logpdf(x, *self.args)
+        if np.isfinite(value).all() and not ((x < low) | (x > high)).any():
+            return value
         value = np.where((x < low) | (x > high) | np.isnan(value), -np.inf, value)
         return np.where(np.isnan(x + sum(self.args)), np.nan, value)[()]
 

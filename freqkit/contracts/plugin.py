@@ -22,7 +22,7 @@ class Configurable(Plugin):
     @property
     def options(self) -> dict[str, Any]:
         """The options and their values."""
-        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        fields: tuple[dataclasses.Field[Any], ...] = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
         return {field.name: getattr(self, field.name) for field in fields if field.init}
 
     def with_options(self, **options: Any) -> Self:

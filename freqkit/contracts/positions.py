@@ -18,9 +18,7 @@ def plotting_positions(batch: Batch, formula: str | float = "hazen") -> Array:
     if isinstance(formula, str):
         check_choice("plotting position", formula, CONSTANTS)
     elif not 0 <= formula < 1:
-        raise DataError(
-            f"A plotting-position constant of {formula} is not possible; give one from 0 up to 1."
-        )
+        raise DataError(f"A plotting-position constant of {formula} is not possible; give one from 0 up to 1.")
     a = CONSTANTS[formula] if isinstance(formula, str) else formula
     if batch.is_censored:
         return _hirsch_stedinger(batch, a)
@@ -35,14 +33,15 @@ def _hirsch_stedinger(batch: Batch, a: float) -> Array:
     # A closed interval ranks by its middle, and a lower bound just above its end.
     keys = np.where(below, np.nan, np.where(above, np.nextafter(lower, np.inf), lower + (upper - lower) / 2))
     order = np.argsort(keys, axis=1, kind="stable")
-    keys, above, exact = (np.take_along_axis(array, order, axis=1) for array in (keys, above, batch.exact))
+    keys, capped, exact = (np.take_along_axis(array, order, axis=1) for array in (keys, above, batch.exact))
 
     # A value known only to be large passes its weight to the larger ones, as in Kaplan and Meier's estimator.
     larger = np.isfinite(keys).sum(axis=1, keepdims=True) - 1 - np.arange(keys.shape[1])
-    passes = above & (larger > 0)
+    passes = capped & (larger > 0)
     weights = np.cumprod(np.where(passes, 1 + 1 / larger, 1.0), axis=1) * (~passes & (larger >= 0))
 
-    thresholds = np.where(below, upper, -np.inf)
+    # A perception threshold counts even if every year under it had a flood.
+    thresholds = np.where(below, upper, -np.inf if batch.floor is None else batch.floor)
     positions = np.full(keys.shape, np.nan)
     top, remaining = np.full((len(batch), 1), np.inf), np.ones((len(batch), 1))
     while (top > -np.inf).any():

@@ -1,6 +1,7 @@
 """The contract of a file format."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,35 +13,56 @@ from freqkit.contracts.plugin import Configurable
 if TYPE_CHECKING:
     import pandas as pd
 
+# A Western accent and the letter after it often make a valid kanji too, but one that stands inside a word.
+_JAPANESE = re.compile(r"[ぁ-ヿ一-鿿]{2}|[ｦ-ﾟ]{3}|[年月日時雨０-９×　]")
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A file's name and bytes, decoded once for every reader that looks at it."""
+    """A file's name and bytes, unpacked and decoded once for every reader that looks at it."""
 
     path: Path
     content: bytes
+    declared_encoding: str | None = None
 
     @cached_property
     def encoding(self) -> str | None:
-        """By its byte-order mark, or the first of UTF-8, Shift_JIS and Windows-1252 that fits; None if binary."""
-        if self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        """As declared, by its byte-order mark, or whichever usual one fits; None if the file is binary."""
+        if self.declared_encoding:
+            return self.declared_encoding
+        start = self.content[:4096]
+        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             guesses: tuple[str, ...] = ("utf-16",)
+        elif b"\0" in start:
+            guesses = ("utf-16-le",) if b"\0" not in start[::2] else ("utf-16-be",) * (b"\0" not in start[1::2])
         else:
-            guesses = () if b"\0" in self.content else ("utf-8-sig", "cp932", "cp1252")
+            guesses = ("utf-8-sig" if start.startswith(codecs.BOM_UTF8) else "utf-8", "cp932", "cp1252", "latin-1")
         for guess in guesses:
             try:
-                self.content.decode(guess)
+                text = self.content.decode(guess)
             except UnicodeError:
                 continue
-            return guess
+            if guess != "cp932" or _JAPANESE.search(text):
+                return guess
         return None
 
     @cached_property
     def text(self) -> str:
-        """The decoded text."""
+        """The decoded text, with every line ending in a line feed."""
         if self.encoding is None:
             raise DataError(f"{self.path.name} is not a text file; save it as CSV.")
-        return self.content.decode(self.encoding)
+        try:
+            text = self.content.decode(self.encoding)
+        except (UnicodeError, LookupError):
+            raise DataError(
+                f"{self.path.name} cannot be decoded as {self.encoding!r}; correct encoding= or leave it out."
+            ) from None
+        return text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, to recognise a format by; empty if the file is binary."""
+        return self.text[:20_000] if self.encoding else ""
 
 
 class Reader(Configurable):
@@ -57,5 +79,13 @@ class Reader(Configurable):
         raise NotImplementedError(f"The reader {self.name!r} has no `recognizes` method.")
 
     def read(self, source: Source) -> "pd.DataFrame":
-        """Every column, indexed by time if the file has one. ``attrs`` may hold ``units``, ``station`` and ``notes``."""
+        """Every column, on a DatetimeIndex or on integers named ``year`` if the file has times, in any order.
+
+        ``attrs`` may hold ``units``, ``station``, ``notes``, ``stamp`` and ``aggregate``; ``column``, the one
+        to read by default; and ``columns``, which gives any of these for single columns by name, and also
+
+        - ``error``: why the column cannot be read as numbers;
+        - ``incomplete``: ``{time: value}`` for values that rest on too little data, NaN in the column;
+        - ``flood_record``: the keywords that make the column a `FloodRecord`.
+        """
         raise NotImplementedError(f"The reader {self.name!r} has no `read` method.")

@@ -37,11 +37,7 @@ class ScipyFamily(Distribution):
         self.scipy = scipy
         self.name = str(scipy.name)
         self._shapes = self._shape_parameters()
-        self.parameters = (
-            Parameter.location(threshold=self._starts_with_a_jump()),
-            Parameter.scale(),
-            *self._shapes,
-        )
+        self.parameters = (Parameter.location(threshold=self._starts_with_a_jump()), Parameter.scale(), *self._shapes)
 
     def logpdf(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> Array:
         return self.scipy.logpdf(x, *shapes, loc, scale)
@@ -84,9 +80,7 @@ class ScipyFamily(Distribution):
         if hasattr(self.scipy, "_shape_info"):
             domains = [(info.name, *info.endpoints) for info in self.scipy._shape_info()]
         else:
-            domains = [
-                (name, -np.inf, np.inf) for name in (self.scipy.shapes or "").replace(",", " ").split()
-            ]
+            domains = [(name, -np.inf, np.inf) for name in (self.scipy.shapes or "").replace(",", " ").split()]
         return [Parameter.shape(name, lower=float(low), upper=float(high)) for name, low, high in domains]
 
     @cached_property
@@ -94,15 +88,11 @@ class ScipyFamily(Distribution):
     def _trials(self) -> tuple[Array, Array]:
         """Valid combinations of shapes, and their standard quantiles."""
         predictors = np.array(TRIAL_PREDICTORS[: 8 if len(self._shapes) < 3 else 5])
-        shapes = np.array(
-            list(itertools.product(*(shape.link.inverse(predictors) for shape in self._shapes)))
-        )
+        shapes = np.array(list(itertools.product(*(shape.link.inverse(predictors) for shape in self._shapes))))
         standard = np.atleast_2d(self.scipy.ppf(PROBABILITIES, *shapes.T[:, :, None]))
         valid = np.isfinite(standard).all(axis=1) & (np.ptp(standard, axis=1) > 0)
         if not valid.any():
-            raise DataError(
-                f"No starting shapes were found for {self.name}; write it as a freqkit.Distribution."
-            )
+            raise DataError(f"No starting shapes were found for {self.name}; write it as a freqkit.Distribution.")
         return shapes[valid], standard[valid]
 
     @quiet

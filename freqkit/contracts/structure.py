@@ -71,7 +71,7 @@ class Structure:
     @property
     def size(self) -> int:
         """The number of coefficients."""
-        return self.predictors[-1].columns.stop
+        return int(self.predictors[-1].columns.stop)
 
     @cached_property
     def free(self) -> tuple[Predictor, ...]:
@@ -91,17 +91,13 @@ class Structure:
             if fixed is not None:
                 value = np.full((*coefficients.shape[:-1], 1), fixed)
             else:
-                value = link.inverse(
-                    np.einsum("...k,...kn->...n", own, designs[parameter.name]) if modelled else own
-                )
+                value = link.inverse(np.einsum("...k,...kn->...n", own, designs[parameter.name]) if modelled else own)
                 if modelled and link != parameter.link:
                     value = np.where(parameter.admits(value), value, np.nan)
             values.append(value)
         return values
 
-    def requested_parameters(
-        self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS
-    ) -> list[Array]:
+    def requested_parameters(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> list[Array]:
         """Likewise, the parameters of ``requested``."""
         values = self.parameters(coefficients, designs)
         if isinstance(self.requested, Reparametrized) and self.family is not self.requested:

@@ -26,9 +26,7 @@ def _axes(ax: Axes | None, x_label: str, y_label: str, title: str) -> Axes:
 
 def _observations(ax: Axes, x: Array, lower: Array, upper: Array) -> None:
     exact, closed = lower == upper, np.isfinite(upper - lower)
-    ax.plot(
-        x[exact], lower[exact], "o", color="black", markerfacecolor="white", markersize=4, label="observed"
-    )
+    ax.plot(x[exact], lower[exact], "o", color="black", markerfacecolor="white", markersize=4, label="observed")
     if (rows := closed & ~exact).any():
         ax.vlines(x[rows], lower[rows], upper[rows], color="black", label="within an interval")
     for end, marker, label in ((upper, "v", "below"), (lower, "^", "above")):
@@ -37,21 +35,14 @@ def _observations(ax: Axes, x: Array, lower: Array, upper: Array) -> None:
 
 
 def against_period(
-    main: pd.DataFrame,
-    name: str,
-    others: Mapping[str, pd.Series],
-    observed: pd.Series,
-    label: str,
-    ax: Axes | None,
+    main: pd.DataFrame, name: str, others: Mapping[str, pd.Series], observed: pd.Series, label: str, ax: Axes | None
 ) -> Axes:
     """One curve with its band, others for comparison, and the observations by their empirical period."""
     ax = _axes(ax, "Return period (years)", label, "Return levels")
     if main["lower"].notna().any():
         ax.fill_between(main.index, main["lower"], main["upper"], color=BAND, label="95% limits")
     ax.plot(main.index, main["level"], color=ACCENT, linewidth=2.2, label=name, zorder=3)
-    for (other, levels), (colour, style) in zip(
-        others.items(), itertools.cycle(itertools.product(COLOURS, STYLES))
-    ):
+    for (other, levels), (colour, style) in zip(others.items(), itertools.cycle(itertools.product(COLOURS, STYLES))):
         ax.plot(levels.index, levels, color=colour, linestyle=style, linewidth=1, label=other)
     _observations(ax, observed.index.to_numpy(), observed.to_numpy(), observed.to_numpy())
     ax.set_xscale("log")

@@ -15,10 +15,7 @@ def progress(
 ) -> Iterable[Item]:
     """Iterate with a bar on standard error: always, never, or (``show=None``) on a terminal or in a notebook."""
     if show is None:
-        delay, show = (
-            QUIET_SECONDS,
-            "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()),
-        )
+        delay, show = (QUIET_SECONDS, "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()))
     else:
         delay = 0.0
     if not show:

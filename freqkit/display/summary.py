@@ -64,9 +64,7 @@ def _width(text: str) -> int:
 
 def _paragraph(text: str, indent: str = "") -> str:
     hanging = " " * len(indent)
-    return textwrap.fill(
-        text, WIDTH, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False
-    )
+    return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False)
 
 
 class Summary(statsmodels_summary.Summary):  # type: ignore[misc]

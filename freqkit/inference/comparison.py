@@ -72,12 +72,7 @@ class Comparison:
             lead.append(Note(template, period=self.period, **ends))
         at = best.model._covariates.iloc[-1:] if best.model._terms else None
         levels = best.return_level(self.levels.columns.to_numpy(), at, ci, alpha)
-        notes = [
-            *best.model._sample.notes,
-            *self.notes,
-            *describing.occurrence_notes(best),
-            *levels.attrs["notes"],
-        ]
+        notes = [*best.model._sample.notes, *self.notes, *describing.occurrence_notes(best), *levels.attrs["notes"]]
         for label in self.table.index:
             if label not in self.fits:
                 notes.append(Note("{label} has no fit. {why}", label=label, why=self.rejections[label]))

@@ -47,9 +47,7 @@ def levels_table(levels: pd.DataFrame, alpha: float) -> dict[str, pd.DataFrame]:
 def occurrence_notes(results: "Results") -> list[str]:
     occurrence, notes = results._plan.occurrence, []
     if occurrence.tail == "lower":
-        notes.append(
-            Note("Levels are for the lower tail: the T-year level is undercut with chance 1/T in a year.")
-        )
+        notes.append(Note("Levels are for the lower tail: the T-year level is undercut with chance 1/T in a year."))
     if isinstance(occurrence, Peaks):
         template = (
             "The peaks come {rate:.4g} times a year. The T-year level is exceeded once in T years on average (aep= "
@@ -57,9 +55,7 @@ def occurrence_notes(results: "Results") -> list[str]:
         )
         notes.append(Note(template, rate=results.rate))
     if isinstance(occurrence, WithZeros):
-        template = (
-            "Zeros are a point mass of probability {share:.3g}; the family and its likelihood cover the rest."
-        )
+        template = "Zeros are a point mass of probability {share:.3g}; the family and its likelihood cover the rest."
         notes.append(Note(template, share=results.zero_probability))
     return list(notes)
 
@@ -69,11 +65,7 @@ def summarize_fit(results: "Results", periods: Any, alpha: float, ci: str | None
     facts = sample_facts(model._sample)
     facts |= {"Formula": model.formula} if model.formula else {}
     facts |= {"Status": results.status}
-    facts |= (
-        {"Fixed": ", ".join(f"{name} = {value:g}" for name, value in model.fixed.items())}
-        if model.fixed
-        else {}
-    )
+    facts |= {"Fixed": ", ".join(f"{name} = {value:g}" for name, value in model.fixed.items())} if model.fixed else {}
     facts |= {"Log-likelihood": results.llf, "AIC": results.aic, "BIC": results.bic}
     screening = registry.criterion(defaults.SCREENING_CRITERION)
     facts[screening.name.upper()] = results.criterion(screening)
@@ -88,9 +80,7 @@ def summarize_fit(results: "Results", periods: Any, alpha: float, ci: str | None
     notes += filter(None, [(results.limit or results.dist).convention])
     if results.llf == -np.inf and not plan.estimator.takes_zeros:
         notes.append(
-            Note(
-                "An observation lies outside the fitted distribution's range, so the fit calls it impossible."
-            )
+            Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
         )
     if results._uncertainty.resampled_covariance:
         notes.append(Note("Standard errors are from a seeded parametric bootstrap."))

@@ -28,19 +28,15 @@ def check_method(plan: Plan, batch: Batch, cov_type: str) -> None:
     needs |= {} if structure.stationary else {"takes_covariates": "covariates"}
     for capability, what in needs.items():
         if not getattr(estimator, capability):
-            able = ", ".join(
-                other.name for other in registry.installed("estimator") if getattr(other, capability)
-            )
+            able = ", ".join(other.name for other in registry.installed("estimator") if getattr(other, capability))
             raise DataError(f"The estimator {estimator.name} cannot use {what}; choose from {able}.")
     if cov_type == "expected" and not estimator.maximizes_likelihood:
         raise DataError(f"cov_type='expected' is for maximum likelihood, not {estimator.name}; leave it out.")
     if not structure.size:
-        raise DataError(
-            "Every parameter is fixed, so there is nothing to fit; use fk.distribution(name)(**params)."
-        )
+        raise DataError("Every parameter is fixed, so there is nothing to fit; use fk.distribution(name)(**params).")
     if batch.is_censored and not (batch.exact | np.isfinite(batch.upper - batch.lower)).any():
         raise UnfitData(
-            f"All {batch.nobs[0]} rows are open at one end, so they give no scale; add exact values or closed intervals.",
+            f"All {batch.nobs[0]} rows are open at one end, so they give no scale; add exact values.",
             str(Status.DEGENERATE),
         )
     estimator.check(structure)

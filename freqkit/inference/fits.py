@@ -42,16 +42,17 @@ class Plan:
         status = np.where(self.impossible(batch).any(axis=1), Status.NO_SOLUTION, Status.CONVERGED)
         status[self.degenerate(batch)] = Status.DEGENERATE
         coefficients = np.full((len(batch), self.structure.size), np.nan)
-        covariance = estimates = None
+        covariance = estimates = llf = None
         if (ready := np.flatnonzero(status == Status.CONVERGED)).size:
-            estimates = self.estimator.fit(
-                self.structure, batch if len(ready) == len(batch) else batch.take(ready)
-            )
+            estimates = self.estimator.fit(self.structure, batch if len(ready) == len(batch) else batch.take(ready))
             coefficients[ready], status[ready] = estimates.coefficients, estimates.status
             # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
             reported = self.structure.requested_parameters(coefficients, batch.designs)
-            finite = np.all([(np.isfinite(value) | ~batch.present).all(axis=1) for value in reported], axis=0)
+            finite = np.all([np.isfinite(value).all(axis=1) for value in reported], axis=0)
             status[(status == Status.CONVERGED) & ~finite] = Status.FAILED
+            if estimates.maximum is not None and self.estimator.maximizes_likelihood:
+                llf = np.full(len(batch), np.nan)
+                llf[ready] = estimates.maximum
             if estimates.covariance is not None:
                 size = self.structure.size
                 covariance = np.zeros((len(batch), size + own.shape[1], size + own.shape[1]))
@@ -60,7 +61,7 @@ class Plan:
                 covariance[status > Status.LIMIT] = np.nan
         coefficients = np.hstack([coefficients, own])
         coefficients[status > Status.LIMIT] = np.nan
-        return Fits(self, batch, coefficients, status, covariance, estimates)
+        return Fits(self, batch, coefficients, status, covariance, estimates, llf)
 
     def impossible(self, batch: Batch) -> Mask:
         """The observations that no member of the family can produce."""
@@ -81,24 +82,18 @@ class Plan:
     def distinct_needed(self) -> int:
         return max(len(self.structure.free), 2)
 
-    def distribution(
-        self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS
-    ) -> tuple[Frozen, Array]:
+    def distribution(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> tuple[Frozen, Array]:
         """The family's distributions, and the occurrence's own coefficients."""
         size = self.structure.size
         return self.structure.frozen(coefficients[..., :size], designs), coefficients[..., size:]
 
     @quiet
-    def levels(
-        self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS
-    ) -> Array:
+    def levels(self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
         """Return levels (..., samples, frequencies); with covariates, one frequency a column of the designs."""
         return self.occurrence.level(*self.distribution(coefficients, designs), frequency)
 
     @quiet
-    def frequencies(
-        self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS
-    ) -> Array:
+    def frequencies(self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
         """The inverse of `levels`."""
         return self.occurrence.frequency(*self.distribution(coefficients, designs), levels)
 
@@ -122,6 +117,7 @@ class Fits:
     status: Array
     covariance: Array
     estimates: Estimates | None
+    _known_llf: Array = None
 
     @property
     def usable(self) -> Mask:
@@ -129,8 +125,9 @@ class Fits:
 
     @cached_property
     def llf(self) -> Array:
-        structure = self.plan.structure
-        llf = log_likelihood(structure, self.batch, self.coefficients[:, : structure.size])
+        structure, llf = self.plan.structure, self._known_llf
+        if llf is None:
+            llf = log_likelihood(structure, self.batch, self.coefficients[:, : structure.size])
         return np.where(self.usable, llf, np.nan)
 
     @cached_property

@@ -39,9 +39,7 @@ def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
     (response, first_terms), *others = sides
     parts = {}
     for left, terms in others:
-        link_name, name = (
-            match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
-        )
+        link_name, name = match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
         check_choice(f"parameter of {family.name}", name, family.parameter_names)
         if name in parts:
             raise DataError(f"The formula models {name} twice; keep one part for it.")
@@ -53,12 +51,8 @@ def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
     if first.name not in parts:
         parts[first.name] = Part(first.name, first.link, first_terms)
     elif first_terms != "1":
-        raise DataError(
-            f"The first part already models {first.name}; write '~ 1' there to give it a part of its own."
-        )
-    return response, [
-        parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"
-    ]
+        raise DataError(f"The first part already models {first.name}; write '~ 1' there to give it a part of its own.")
+    return response, [parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"]
 
 
 def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
@@ -67,10 +61,12 @@ def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
     if index.name is not None and not isinstance(index, pd.MultiIndex):
         fields[str(index.name)] = index.to_numpy()
     if hasattr(index, "year"):
-        fields |= {name: np.asarray(getattr(index, name)) for name in TIME_FIELDS if hasattr(index, name)}
-    elif (
-        index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000)
-    ):
+        # pandas is renaming dayofyear, and cftime indexes may have either spelling.
+        spellings = {name: name for name in TIME_FIELDS} | (
+            {"dayofyear": "day_of_year"} if hasattr(index, "day_of_year") else {}
+        )
+        fields |= {name: np.asarray(getattr(index, own)) for name, own in spellings.items() if hasattr(index, own)}
+    elif index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000):
         fields["year"] = index.to_numpy()
     frame = frame.rename(columns=str)
     return frame.assign(**{name: values for name, values in fields.items() if name not in frame})
@@ -81,9 +77,7 @@ class Expression:
 
     def __init__(self, text: str, columns: Sequence[str]) -> None:
         self.aliases: dict[str, str] = {}
-        names = "|".join(
-            re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit()
-        )
+        names = "|".join(re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit())
         # Not an attribute, a function or a keyword argument.
         bare = rf"(?<![\w.])(?:{names or '(?!)'}|[^\W\d]\w*)(?![\w.]|\s*\(|\s*=(?!=))"
 
@@ -93,9 +87,7 @@ class Expression:
                 return match[0]
             if name not in columns:
                 raise unknown("column", name, columns)
-            return self.aliases.setdefault(
-                name, name if name in TIME_FIELDS else f"column{len(self.aliases)}_"
-            )
+            return self.aliases.setdefault(name, name if name in TIME_FIELDS else f"column{len(self.aliases)}_")
 
         self.text = re.sub(f"{QUOTED}|{bare}", alias, text)
 
@@ -107,6 +99,12 @@ class Expression:
     def readable(self, text: str) -> str:
         names = {alias: name for name, alias in self.aliases.items()}
         return re.sub(r"column\d+_", lambda match: names.get(match[0], match[0]), text)
+
+
+def covariates_of(formula: str, family: Distribution, columns: Sequence[str]) -> list[str]:
+    """The columns that a formula's terms use."""
+    parts = parse(formula, family)[1]
+    return list(dict.fromkeys(name for part in parts for name in Expression(part.terms, columns).aliases))
 
 
 class Terms:
@@ -131,7 +129,16 @@ class Terms:
         self.basis = self._orthogonalize(self._finite(matrix))
 
     def design(self, data: pd.DataFrame) -> Array:
-        """The design at these covariates, as (1, terms, rows)."""
+        """The design that is fitted, at these covariates, as (1, terms, rows)."""
+        return (self._finite(self.columns(data)) @ self.basis).T[None].copy()
+
+    @property
+    def learnt_from(self) -> str:
+        """The transforms, such as splines, that took their knots or centre from the data."""
+        return " ".join(name for name, state in self._spec.transform_state.items() if state)
+
+    def columns(self, data: pd.DataFrame) -> Array:
+        """The terms at these covariates, as (rows, terms)."""
         frame = self.expression.frame(data)
         for name, alias in self.expression.aliases.items():
             seen = self._training[alias]
@@ -141,10 +148,8 @@ class Terms:
                 if len(unseen := frame[alias][~frame[alias].isin(seen)]):
                     raise unknown(f"category of {name}", unseen.tolist()[0], seen.unique())
             elif frame[alias].dtype.kind not in "fiu":
-                raise DataError(
-                    f"{name} was fitted as a number, but is {frame[alias].iloc[0]!r} here; give a number."
-                )
-        return (self._finite(self._materialize(self._spec, frame)) @ self.basis).T[None].copy()
+                raise DataError(f"{name} was fitted as a number, but is {frame[alias].iloc[0]!r} here; give a number.")
+        return np.asarray(self._materialize(self._spec, frame), dtype=float)
 
     def _materialize(self, spec: Any, frame: pd.DataFrame) -> Any:
         import formulaic
@@ -152,18 +157,14 @@ class Terms:
         from freqkit.inference.transforms import TRANSFORMS
 
         # Unused categories would be columns of zeros.
-        unused = {
-            name: frame[name].cat.remove_unused_categories() for name in frame.select_dtypes("category")
-        }
+        unused = {name: frame[name].cat.remove_unused_categories() for name in frame.select_dtypes("category")}
         try:
             with np.errstate(all="ignore"):
                 options = {"na_action": "ignore"} if isinstance(spec, str) else {}
                 return formulaic.model_matrix(spec, frame.assign(**unused), context=TRANSFORMS, **options)
         except (formulaic.errors.FormulaicError, SyntaxError, ValueError, TypeError) as error:
             reason = self.expression.readable(str(error).splitlines()[0]).rstrip(".")
-            raise DataError(
-                f"The terms {self.part.terms!r} cannot be evaluated ({reason}); correct them."
-            ) from None
+            raise DataError(f"The terms {self.part.terms!r} cannot be evaluated ({reason}); correct them.") from None
 
     def _finite(self, matrix: Any) -> Array:
         values = np.asarray(matrix, dtype=float)
@@ -181,11 +182,7 @@ class Terms:
                 f"{self.part.parameter} has {columns} terms for {rows} rows; give at least one, and fewer than rows."
             )
         triangle = np.linalg.qr(values, mode="r")
-        if (
-            redundant := np.flatnonzero(
-                np.abs(np.diag(triangle)) <= COLLINEAR * np.linalg.norm(values, axis=0)
-            )
-        ).size:
+        if (redundant := np.flatnonzero(np.abs(np.diag(triangle)) <= COLLINEAR * np.linalg.norm(values, axis=0))).size:
             raise DataError(
                 f"The term {self.names[redundant[0]]} of {self.part.parameter} is collinear with "
                 f"{listed(self.names[: redundant[0]]) or 'zero'}; remove one of them."
@@ -208,7 +205,5 @@ def covariate_frame(at: Any) -> pd.DataFrame:
     columns = {name: np.asarray(value) if np.ndim(value) else value for name, value in at.items()}
     lengths = {len(value) for value in columns.values() if np.ndim(value)}
     if len(lengths) > 1:
-        raise DataError(
-            f"The covariates in at= have different lengths ({listed(sorted(lengths))}); make them equal."
-        )
+        raise DataError(f"The covariates in at= have different lengths ({listed(sorted(lengths))}); make them equal.")
     return pd.DataFrame(columns, index=range(max(lengths, default=1)))

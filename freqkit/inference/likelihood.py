@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -24,10 +24,7 @@ def log_interval(distribution: Frozen, lower: Array, upper: Array) -> Array:
     tail, inner = distribution.cdf(upper), distribution.cdf(lower)
     # Only far out does 1 - cdf lose enough digits to be worth a second pair of evaluations.
     if (high := inner > 0.99).any():
-        tail, inner = (
-            np.where(high, distribution.sf(lower), tail),
-            np.where(high, distribution.sf(upper), inner),
-        )
+        tail, inner = (np.where(high, distribution.sf(lower), tail), np.where(high, distribution.sf(upper), inner))
     result = np.log(tail - inner)
     if (narrow := tail - inner < NARROW_INTERVAL * tail).any():
         result = np.where(narrow, distribution.logpdf((lower + upper) / 2) + np.log(upper - lower), result)
@@ -55,9 +52,7 @@ class Terms(NamedTuple):
             weights[first] = np.bincount(np.cumsum(first)[wanted.ravel()] - 1)
         order = np.argsort(weights == 0, axis=1, kind="stable")[:, : (weights > 0).sum(axis=1).max()]
         weights, *packed = (np.take_along_axis(array, order, axis=1) for array in (weights, *ends))
-        designs = {
-            name: np.take_along_axis(design, order[:, None], axis=2) for name, design in batch.designs.items()
-        }
+        designs = {name: np.take_along_axis(design, order[:, None], axis=2) for name, design in batch.designs.items()}
         return cls(log_term, tuple(packed), weights, designs)
 
     def total(self, structure: Structure, coefficients: Array, rows: Rows) -> Array:
@@ -71,11 +66,9 @@ class Terms(NamedTuple):
 def terms_of(batch: Batch) -> list[Terms]:
     """The exact observations first, then each kind of censored one that the batch holds."""
     if not batch.is_censored:
-        return [
-            Terms(Frozen.logpdf, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)
-        ]
+        return [Terms(Frozen.logpdf, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)]
     below, above = np.isneginf(batch.lower), np.isposinf(batch.upper)
-    kinds = [
+    kinds: list[tuple[Any, ...]] = [
         (Frozen.logcdf, below, batch.upper),
         (Frozen.logsf, above, batch.lower),
         (log_interval, np.isfinite(batch.upper - batch.lower), batch.lower, batch.upper),
@@ -106,10 +99,7 @@ class Likelihood(Objective):
     spiky = True
 
     def __init__(
-        self,
-        structure: Structure,
-        batch: Batch,
-        penalty: Callable[[Array, Mapping[str, Array]], Array] | None = None,
+        self, structure: Structure, batch: Batch, penalty: Callable[[Array, Mapping[str, Array]], Array] | None = None
     ) -> None:
         super().__init__(structure, batch)
         self._penalty = penalty
@@ -153,9 +143,7 @@ class Likelihood(Objective):
             return total
         return total + self._penalty(coefficients, _of_rows(self.batch.designs, rows))
 
-    def _differences(
-        self, function: Callable[[Array, Rows], Array], coefficients: Array, rows: Rows
-    ) -> Derivatives:
+    def _differences(self, function: Callable[[Array, Rows], Array], coefficients: Array, rows: Rows) -> Derivatives:
         # Past a threshold's bound the density is zero; past a limit it is still defined.
         upper = self.upper[rows] if self.structure.limit is None else None
         return differentiate(function, coefficients, rows, FIRST_STEP * self.units[rows], upper)
@@ -171,11 +159,7 @@ class Likelihood(Objective):
 
 
 def _contract(
-    structure: Structure,
-    scores: Scores,
-    params: Sequence[Array],
-    designs: Mapping[str, Array],
-    weights: Array,
+    structure: Structure, scores: Scores, params: Sequence[Array], designs: Mapping[str, Array], weights: Array
 ) -> Derivatives:
     """The chain rule, from each observation's derivatives in the parameters to sums in the coefficients."""
     gaps = None if weights is None or weights.all() else weights == 0
@@ -189,12 +173,14 @@ def _contract(
         sums = np.einsum("rn->r", term)[:, None] if design is None else np.einsum("rn,rkn->rk", term, design)
         return sums if factor is None else sums * factor
 
-    free = [
-        (i, predictor.columns, designs[predictor.parameter.name] if predictor.modelled else None)
-        + ((None, None) if predictor.link.name == "identity" else predictor.link.slopes(params[i]))
-        for i, predictor in enumerate(structure.predictors)
-        if predictor.fixed is None
-    ]
+    # For each free parameter: its position, columns and design, and the first and second derivatives of the link.
+    free: list[tuple[Any, ...]] = []
+    for i, predictor in enumerate(structure.predictors):
+        if predictor.fixed is None:
+            slope, bend = (None, None) if predictor.link.name == "identity" else predictor.link.slopes(params[i])
+            if scores.factors is not None and (factor := scores.factors[i]) is not None:
+                slope, bend = (factor, None) if slope is None else (slope * factor, bend * factor)
+            free.append((i, predictor.columns, designs.get(predictor.parameter.name), slope, bend))
     count = len(scores.value)
     gradient, hessian = np.empty((count, structure.size)), np.empty((count, structure.size, structure.size))
     for position, (i, columns, design, slope, bend) in enumerate(free):

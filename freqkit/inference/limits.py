@@ -15,7 +15,7 @@ from freqkit.inference.occurrence import Peaks, WithZeros
 from freqkit.inference.profile import Profile
 from freqkit.inference.resampling import Resampler
 from freqkit.inference.search import LikelihoodEstimator
-from freqkit.inference.targets import Levels, Target, delta_errors
+from freqkit.inference.targets import Levels, Target, bootstrap_limits, delta_errors
 from freqkit.numerics import Array, quiet
 
 METHODS = ("auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", None)
@@ -102,9 +102,7 @@ class Uncertainty:
         if not isinstance(seed, int):
             return self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
         if (replicates, seed) not in self._simulated:
-            self._simulated[replicates, seed] = self.resampler.bootstrap(
-                self.estimate, replicates, None, True, seed
-            )
+            self._simulated[replicates, seed] = self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
         return self._simulated[replicates, seed]
 
     @property
@@ -113,13 +111,9 @@ class Uncertainty:
         return isinstance(plan.estimator, LikelihoodEstimator) and not isinstance(plan.occurrence, WithZeros)
 
     @quiet
-    def limits(
-        self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Any
-    ) -> Limits:
+    def limits(self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Any) -> Limits:
         check_alpha(alpha)
-        replicates = (
-            max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
-        )
+        replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
         check_count("replicates", replicates, 2)
         value = target.function(self.estimate[None])[0]
         if method is None:
@@ -130,7 +124,7 @@ class Uncertainty:
                 return own
             method = "profile" if self.has_profile else "bootstrap"
         if method == "bootstrap":
-            return self._bootstrap(target, value, alpha, replicates, seed)
+            return self._bootstrap(target, alpha, replicates, seed)
 
         z = special.ndtri(1 - alpha / 2)
         if method == "jackknife":
@@ -168,27 +162,17 @@ class Uncertainty:
         own = plan.estimator.level_limits(plan.structure, fits.batch, fits.estimates, exceedance, alpha)
         return None if own is None else Limits(*own, plan.estimator.name)
 
-    def _bootstrap(self, target: Target, value: Array, alpha: float, replicates: int, seed: Any) -> Limits:
-        """A parametric bootstrap, studentised where the target knows its spread, and by percentiles otherwise."""
+    def _bootstrap(self, target: Target, alpha: float, replicates: int, seed: Any) -> Limits:
         check_tails(replicates, alpha)
         coefficients = self.simulated(replicates, seed)
-        every, spread = target.function(coefficients), target.spread(self.estimate[None])
-        values, lost, notes = kept(every)
-        if spread is None:
-            lower, upper = np.quantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
-        else:
-            pivots = (every - value) / target.spread(coefficients)
-            pivots = pivots[~np.isnan(pivots).any(axis=1)] if lost < replicates - 1 else values
-            lower, upper = value - spread * np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=0)
-        return Limits(values.std(axis=0, ddof=1), lower, upper, "bootstrap", lost, notes)
+        (se,), (lower,), (upper,) = bootstrap_limits(target, self.estimate[None], coefficients[:, None], alpha)
+        return Limits(se, lower, upper, "bootstrap", *kept(target.function(coefficients))[1:])
 
     def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Any) -> Limits:
         if not self.has_profile:
             zeros = isinstance(self.fits.plan.occurrence, WithZeros)
             reason = "with a point mass at zero" if zeros else f"by {self.fits.plan.estimator.name}"
-            raise DataError(
-                f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood."
-            )
+            raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
         which = np.tile(np.arange(len(se)), 2)
         roots = np.repeat([-1.0, 1.0], len(se)) * special.ndtri(1 - alpha / 2)
         profile = Profile(self.fits, target, np.zeros_like(which), which)
@@ -197,9 +181,7 @@ class Uncertainty:
         if replicates:
             check_tails(replicates, alpha)
             for walk in np.flatnonzero(np.isfinite(reached.value)):
-                null = self._simulated_roots(
-                    target, which[walk], reached.coefficients[walk], replicates, seed
-                )
+                null = self._simulated_roots(target, which[walk], reached.coefficients[walk], replicates, seed)
                 null, missing, note = kept(null[:, None])
                 # A root of the wrong sign would put the limit beyond the estimate.
                 side = np.sign(roots[walk])
@@ -217,13 +199,9 @@ class Uncertainty:
         value, roots = target.each(truth[None], np.array([which])), []
         for fits in self.resampler.simulations(truth, replicates, np.random.default_rng(seed)):
             if isinstance(fits.plan.occurrence, Peaks):
-                raise DataError(
-                    "Calibrated limits are not available for peaks over a threshold; use ci='profile'."
-                )
+                raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='profile'.")
             usable, block = np.flatnonzero(fits.usable), np.full(len(fits.status), np.nan)
             if usable.size:
-                block[usable] = (
-                    Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
-                )
+                block[usable] = Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
             roots.append(block)
         return np.concatenate(roots)

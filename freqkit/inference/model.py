@@ -15,7 +15,7 @@ from freqkit.contracts.note import Note
 from freqkit.contracts.structure import Structure
 from freqkit.inference import defaults, diagnosis
 from freqkit.inference.fits import Plan
-from freqkit.inference.formula import Expression, Terms, covariate_frame, parse, with_time_fields
+from freqkit.inference.formula import Expression, Terms, covariate_frame, covariates_of, parse, with_time_fields
 from freqkit.inference.information import expected_covariance
 from freqkit.inference.occurrence import Annual, Peaks, WithZeros
 from freqkit.inference.results import Results
@@ -58,9 +58,7 @@ class Model:
         self.formula: str | None = None
         self._terms: dict[str, Terms] = {}
         self._covariates = pd.DataFrame()
-        self._sample = (
-            whole if weights is None else whole.take(_repeats(weights, len(whole)))
-        ).without_missing()
+        self._sample = (whole if weights is None else whole.take(_repeats(weights, len(whole)))).without_missing()
         self._batch = self._sample.batch({})
         self._occurrence = _occurrence(self._sample, tail, zeros)
         self.fixed = self._checked_fixed(fixed or {})
@@ -83,18 +81,12 @@ class Model:
         options = dict(options)
         samples, frame = _columns(data)
         family = _family(dist, next(iter(samples.values()), None))
-        response, parts = parse(formula, family)
+        response = parse(formula, family)[0]
         sample = _response(response, samples, frame)
-        expressions = [Expression(part.terms, list(frame.columns)) for part in parts]
-        used = list(dict.fromkeys(name for expression in expressions for name in expression.aliases))
-        needed = set(used)
         for rival in rivals:
-            rival_response, rival_parts = parse(rival, family)
-            if rival_response != response:
-                raise DataError(
-                    f"The formulas model both {response} and {rival_response}; give them one response."
-                )
-            needed.update(*(Expression(part.terms, list(frame.columns)).aliases for part in rival_parts))
+            if (other := parse(rival, family)[0]) != response:
+                raise DataError(f"The formulas model both {response} and {other}; give them one response.")
+        needed = {name for text in (formula, *rivals) for name in covariates_of(text, family, list(frame.columns))}
 
         rows = _repeats(options.pop("weights", None), len(sample))
         lacking = frame[list(needed)].isna().to_numpy().any(axis=1) & ~sample.missing
@@ -104,19 +96,22 @@ class Model:
         rows = rows[~lacking[rows]]
         model = cls(sample.take(rows), dist, **options)
         frame = frame.iloc[rows[~sample.missing[rows]]]
-        model.formula, model._covariates = formula, frame[used]
         if frame.index.name is None and frame.index.dtype.kind != "M" and "year" in frame:
             model._sample = replace(model._sample, index=pd.Index(frame["year"]))
-        for part, expression in zip(parts, expressions, strict=True):
-            if part.parameter in model.fixed:
-                raise DataError(
-                    f"{part.parameter} is both fixed and modelled; give it no terms, or leave it free."
-                )
-            model._terms[part.parameter] = Terms(part, expression, model._covariates)
-        modelled = {name: (terms.part.link, len(terms.names)) for name, terms in model._terms.items()}
-        model._structure = Structure.of(model.dist, model.fixed, modelled)
-        model._batch = replace(model._batch, designs=model._designs(model._covariates))
+        model._add_terms(formula, frame)
         return model
+
+    def _add_terms(self, formula: str, frame: pd.DataFrame) -> None:
+        """Model the parameters on covariates that have a row for each observation."""
+        columns = list(frame.columns)
+        self.formula, self._covariates = formula, frame[covariates_of(formula, self.dist, columns)]
+        for part in parse(formula, self.dist)[1]:
+            if part.parameter in self.fixed:
+                raise DataError(f"{part.parameter} is both fixed and modelled; give it no terms, or leave it free.")
+            self._terms[part.parameter] = Terms(part, Expression(part.terms, columns), self._covariates)
+        modelled = {name: (terms.part.link, len(terms.names)) for name, terms in self._terms.items()}
+        self._structure = Structure.of(self.dist, self.fixed, modelled)
+        self._batch = replace(self._batch, designs=self._designs(self._covariates))
 
     def fit(self, method: Any = defaults.ESTIMATOR, *, cov_type: str = "observed", **options: Any) -> Results:
         """Estimate the parameters.
@@ -137,9 +132,7 @@ class Model:
         check_choice("cov_type", cov_type, ("observed", "expected"))
         estimator = registry.estimator(method)
         from_file = {
-            key: value
-            for key, value in self._sample.attrs.get("fit_options", {}).items()
-            if key in estimator.options
+            key: value for key, value in self._sample.attrs.get("fit_options", {}).items() if key in estimator.options
         }
         if isinstance(method, str):
             options = {**from_file, **options}
@@ -167,9 +160,7 @@ class Model:
             check_choice(f"parameter of {self.dist.name}", name, parameters)
             low, high = parameters[name].lower, parameters[name].upper
             if not isinstance(value, int | float | np.number) or not low < value < high:
-                raise DataError(
-                    f"{name} cannot be fixed at {value!r}; give a number between {low:g} and {high:g}."
-                )
+                raise DataError(f"{name} cannot be fixed at {value!r}; give a number between {low:g} and {high:g}.")
         held = {name: float(value) for name, value in fixed.items()}
         if isinstance(self._occurrence, Peaks):
             threshold = float(self._sample.attrs["threshold"])
@@ -203,9 +194,7 @@ class Model:
         return SimpleNamespace(xnames=names, param_names=names, cov_names=names, ynames=self.endog_names)
 
 
-def fit(
-    data: Any, frame: Any = None, /, dist: Any = None, method: Any = defaults.ESTIMATOR, **options: Any
-) -> Results:
+def fit(data: Any, frame: Any = None, /, dist: Any = None, method: Any = defaults.ESTIMATOR, **options: Any) -> Results:
     """Fit a family to a sample, ``fit(rain, dist="gev")``, or by formula, ``fit("peak ~ year", table)``.
 
     The options are those of `Model`, of `Model.fit` and of the estimator.
@@ -221,9 +210,7 @@ def fit(
         return Model(data, dist, **model_options).fit(method, **options)
     frame = options.pop("data", frame)
     if frame is None:
-        raise DataError(
-            f"{data!r} is text; pass a formula with its table, or a sample such as fk.read_record gives."
-        )
+        raise DataError(f"{data!r} is text; pass a formula with its table, or a sample such as fk.read_record gives.")
     return Model.from_formula(data, frame, dist, **model_options).fit(method, **options)
 
 
@@ -293,9 +280,7 @@ def _is_censored(value: Any) -> bool:
 
 
 def _is_labelled(frame: pd.DataFrame, sample: Sample) -> bool:
-    return not (
-        frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample)))
-    )
+    return not (frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample))))
 
 
 def _response(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> Sample:
@@ -307,9 +292,7 @@ def _response(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> 
     if text.strip("`") in samples:
         return samples[text.strip("`")]
     if not text:
-        raise DataError(
-            f"The formula names no response; put one of {listed(frame.columns)} before the first ~."
-        )
+        raise DataError(f"The formula names no response; put one of {listed(frame.columns)} before the first ~.")
     if ends := re.fullmatch(r"(?:fk\.)?Censored\((.+),(.+)\)", text):
         return Sample.of(Censored(column(ends[1]), column(ends[2])))
     return Sample.of(column(text))

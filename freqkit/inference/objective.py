@@ -7,7 +7,7 @@ from freqkit.contracts.structure import Structure
 from freqkit.numerics import Array, Derivatives, Rows, differentiate
 
 # Samples are evaluated in groups of about this many values, so that the temporaries stay in the cache.
-GROUP_VALUES = 15_000
+GROUP_VALUES = 25_000
 FIRST_STEP = 1e-4
 
 
@@ -48,9 +48,6 @@ class Objective:
         group = max(GROUP_VALUES // self.cost, 1)
         if len(rows) <= group:
             return self.derivatives(coefficients, rows)
-        parts = [
-            self.derivatives(coefficients[i : i + group], rows[i : i + group])
-            for i in range(0, len(rows), group)
-        ]
+        parts = [self.derivatives(coefficients[i : i + group], rows[i : i + group]) for i in range(0, len(rows), group)]
         value, gradient, hessian = map(np.concatenate, zip(*parts, strict=True))
         return value, gradient, hessian

@@ -73,18 +73,19 @@ class WithZeros(Annual):
     size = 1
 
     def split(self, batch: Batch) -> tuple[Batch, Array, Array]:
-        zero = batch.values == 0
+        # Where there are negative values, zero is just another value.
+        zero = (batch.values == 0) & ~(batch.values < 0).any(axis=1, keepdims=True)
         share = (zero.sum(axis=1) / batch.nobs)[:, None]
         return batch.without(zero), share, share * (1 - share) / batch.nobs[:, None]
 
     def level(self, distribution: Frozen, own: Array, frequency: Array) -> Array:
         among_others = (frequency if self.tail == "upper" else frequency - own) / (1 - own)
-        level = np.maximum(super().level(distribution, own, among_others), 0.0)
+        level = np.maximum(super().level(distribution, own, among_others), np.where(own > 0, 0.0, -np.inf))
         return np.where((among_others <= 0) | (among_others >= 1), 0.0, level)
 
     def frequency(self, distribution: Frozen, own: Array, level: Array) -> Array:
         others = (1 - own) * super().frequency(distribution, own, level)
-        return np.where(level < 0, self.tail == "upper", others if self.tail == "upper" else own + others)
+        return np.where((level < 0) & (own > 0), self.tail == "upper", others if self.tail == "upper" else own + others)
 
     def draw(self, distribution: Frozen, own: Array, uniforms: Array) -> Array:
-        return np.where(uniforms >= 1 - own, 0.0, np.maximum(distribution.isf(uniforms / (1 - own)), 0.0))
+        return WithZeros().level(distribution, own, uniforms)

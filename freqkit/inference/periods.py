@@ -44,23 +44,15 @@ def resolve(periods: Any, aep: Any, occurrence: Annual, rate: float) -> tuple[Ar
         years = as_numbers(periods, "return period")
         frequency = 1 / np.where(years > 0, years, np.nan)
     if (wrong := years[~(frequency < rate)]).size:
-        shortest = (
-            f"{1 / rate:.3g} years, the mean time between peaks"
-            if isinstance(occurrence, Peaks)
-            else "1 year"
-        )
-        raise DataError(
-            f"A return period of {wrong[0]:g} is not possible; give periods longer than {shortest}."
-        )
+        shortest = f"{1 / rate:.3g} years, the mean time between peaks" if isinstance(occurrence, Peaks) else "1 year"
+        raise DataError(f"A return period of {wrong[0]:g} is not possible; give periods longer than {shortest}.")
     return years, frequency
 
 
 def notes(periods: Array, record_years: float) -> list[str]:
     found: list[str] = []
     if record_years < SHORT_RECORD:
-        template = (
-            "The record is short: {years:.3g} years, which is fewer than {least}. Treat every level as rough."
-        )
+        template = "The record is short: {years:.3g} years, which is fewer than {least}. Treat every level as rough."
         found.append(Note(template, years=record_years, least=SHORT_RECORD))
     if (far := periods[periods > EXTRAPOLATION * record_years]).size:
         template = "Periods of {period:g} years or more are beyond ten times the record's length: a far extrapolation."

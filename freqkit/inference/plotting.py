@@ -54,9 +54,7 @@ def fit(results: "Results", periods: Any, along: str | None, ci: str | None, ax:
 def residuals(results: "Results", ax: Axes | None) -> Axes:
     scores = Batch.from_bounds(*map(results._fits.distribution.normal_scores, results._fits.batch.bounds()))
     exact = slice(scores.count[0])
-    return draw.quantile_quantile(
-        special.ndtri(plotting_positions(scores)[0, exact]), scores.sorted[0, exact], ax
-    )
+    return draw.quantile_quantile(special.ndtri(plotting_positions(scores)[0, exact]), scores.sorted[0, exact], ax)
 
 
 def candidates(comparison: "Comparison", ax: Axes | None) -> Axes:
@@ -65,12 +63,10 @@ def candidates(comparison: "Comparison", ax: Axes | None) -> Axes:
         return fit(best, None, None, "auto", ax)
     periods = _periods(best)
     others = {
-        label + ("" if comparison.table.at[label, "passed"] else " (out)"): results.return_level(
-            periods, ci=None
-        )["level"]
+        label + ("" if comparison.table.at[label, "passed"] else " (out)"): results.return_level(periods, ci=None)[
+            "level"
+        ]
         for label, results in comparison.fits.items()
         if results is not best
     }
-    return draw.against_period(
-        best.return_level(periods), comparison.winner, others, _observed(best), _label(best), ax
-    )
+    return draw.against_period(best.return_level(periods), comparison.winner, others, _observed(best), _label(best), ax)

@@ -53,9 +53,7 @@ class Profile:
         self._units = padded(objective.units, 1.0)
         self._top = self._likelihood(self._best, np.arange(len(owners)))[0]
         self.estimate = target.each(self._best, which)
-        gradient = slopes(
-            Target(lambda x: target.each(x, which)[..., None]), self._best, fits.covariance[owners]
-        )[:, 0]
+        gradient = slopes(Target(lambda x: target.each(x, which)[..., None]), self._best, fits.covariance[owners])[:, 0]
         self._error = np.sqrt(np.einsum("rp,rpq,rq->r", gradient, fits.covariance[owners], gradient))
 
     def to_root(self, root: Array) -> Reached:
@@ -92,19 +90,14 @@ class Profile:
 
         def spring(u: Array, rows: Rows) -> tuple[Array, Array]:
             stretch = u - anchor[rows]
-            return stretch * (pull[rows] - stiffness[rows] * stretch / 2), pull[rows] - stiffness[
-                rows
-            ] * stretch
+            return stretch * (pull[rows] - stiffness[rows] * stretch / 2), pull[rows] - stiffness[rows] * stretch
 
         def tethered(at: Array, among: Rows) -> Derivatives:
             mine = rows[among]
             value, gradient, hessian = self._likelihood(at, mine)
             u, u_x, u_xx = differentiate(distance_of, at, mine, FIRST_STEP * self._units[mine])
             energy, tension = spring(u, mine)
-            bend = (
-                tension[:, None, None] * u_xx
-                - stiffness[mine, None, None] * u_x[:, :, None] * u_x[:, None, :]
-            )
+            bend = tension[:, None, None] * u_xx - stiffness[mine, None, None] * u_x[:, :, None] * u_x[:, None, :]
             return value + energy, gradient + tension[:, None] * u_x, hessian + bend
 
         for _ in range(MOVES):
@@ -113,9 +106,7 @@ class Profile:
             wanted = (goal_root - root) / rate if goal_distance is None else goal_distance - distance
             aim = distance + np.clip(wanted, -LONGEST_MOVE, LONGEST_MOVE)
             if goal_distance is None:
-                aim = np.where(
-                    ((aim <= inside) | (aim >= outside)) & (outside < np.inf), (inside + outside) / 2, aim
-                )
+                aim = np.where(((aim <= inside) | (aim >= outside)) & (outside < np.inf), (inside + outside) / 2, aim)
             anchor[:], pull[:] = aim, np.maximum(root + rate * (aim - distance), 0.0) * rate
             stiffness[:] = STIFFNESS * np.maximum(rate, 0.3) ** 2
             box = {"units": self._units[rows], "lower": self._lower[rows], "upper": self._upper[rows]}
@@ -132,10 +123,7 @@ class Profile:
 
             miss = goal_root[rows] - r if goal_distance is None else (goal_distance[rows] - u) * rate[rows]
             done = (np.abs(miss) < ROOT_TOLERANCE) & (step.converged | (step.iterations > 20))
-            found_distance[rows[done]], found_root[rows[done]] = (
-                (u + miss / rate[rows])[done],
-                (r + miss)[done],
-            )
+            found_distance[rows[done]], found_root[rows[done]] = ((u + miss / rate[rows])[done], (r + miss)[done])
             if goal_distance is None:
                 inside[rows] = np.where(miss > 0, np.maximum(inside[rows], u), inside[rows])
                 outside[rows] = np.where(step.converged & (miss < 0), u, outside[rows])
@@ -150,7 +138,5 @@ class Profile:
         if goal_distance is None:
             unsolved = np.isnan(found_distance) & (self._error > 0)
             pinned = outside - inside < 1e-3
-            found_distance[unsolved] = np.where(pinned, outside, np.where(outside < np.inf, np.nan, np.inf))[
-                unsolved
-            ]
+            found_distance[unsolved] = np.where(pinned, outside, np.where(outside < np.inf, np.nan, np.inf))[unsolved]
         return Reached(self.estimate + side * self._error * np.sinh(found_distance), side * found_root, x)

@@ -25,18 +25,14 @@ class Resampler:
         blocks = self._fit(n, n, lambda rows: self.batch.resample(kept + (kept >= rows[:, None])))
         return _coefficients(blocks)
 
-    def bootstrap(
-        self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Any
-    ) -> Array:
+    def bootstrap(self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Any) -> Array:
         """Coefficients of samples drawn from the data, or from the fit, with ``size`` observations each."""
         generator = np.random.default_rng(seed)
         n = len(self.sample)
         size = size or n
         if not parametric:
             blocks = self._fit(
-                replicates,
-                size,
-                lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size))),
+                replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
             )
         elif size == n:
             blocks = self.simulations(estimate, replicates, generator)
@@ -52,17 +48,13 @@ class Resampler:
             coefficients[:, -1] += np.log(counts * n / size**2)
         return coefficients
 
-    def simulations(
-        self, coefficients: Array, replicates: int, generator: np.random.Generator
-    ) -> Iterator[Fits]:
+    def simulations(self, coefficients: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
         """Fits to samples drawn from the model, and censored as the record was."""
         distribution, own = self.plan.distribution(coefficients[None], self.batch.designs)
 
         @quiet
         def draw(rows: Array) -> Batch:
-            values = self.plan.occurrence.draw(
-                distribution, own, 1 - generator.random((len(rows), len(self.sample)))
-            )
+            values = self.plan.occurrence.draw(distribution, own, 1 - generator.random((len(rows), len(self.sample))))
             if self.sample.censored is None:
                 return Batch(values, designs=self.batch.designs)
             return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)

@@ -23,10 +23,11 @@ from freqkit.inference.formula import covariate_frame
 from freqkit.inference.limits import Limits, Uncertainty
 from freqkit.inference.occurrence import Peaks, WithZeros
 from freqkit.inference.resampling import Resampler
-from freqkit.inference.targets import Levels, Target, design_life, slopes
+from freqkit.inference.targets import Levels, Target, design_life, reported, slopes
 from freqkit.numerics import Array, quiet
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
 
     from freqkit.inference.model import Model
@@ -49,7 +50,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     def __init__(self, model: "Model", fits: Fits, covariance: Array, cov_type: str) -> None:
         # statsmodels' constructor wants the covariance at once, which for some estimators takes a bootstrap.
         self.model, self.cov_type, self.scale = model, cov_type, 1.0
-        self._use_t, self._data_attr, self._data_in_cache = False, [], []
+        self._use_t = False
         self._cache: dict[str, Any] = {}
         self._fits, self._plan = fits, fits.plan
         self._uncertainty = Uncertainty(fits, Resampler(fits.plan, model._sample, model._batch), covariance)
@@ -94,12 +95,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         return 2 * special.ndtr(-np.abs(self.params / self.bse))
 
     def conf_int(
-        self,
-        alpha: float = 0.05,
-        method: str = "wald",
-        *,
-        replicates: int | None = None,
-        seed: Any = defaults.SEED,
+        self, alpha: float = 0.05, method: str = "wald", *, replicates: int | None = None, seed: Any = defaults.SEED
     ) -> pd.DataFrame:
         """Limits for each parameter, in columns 0 and 1: ``"wald"``, ``"profile"`` or ``"bootstrap"``."""
         check_choice("method", method, ("wald", "profile", "bootstrap"))
@@ -132,7 +128,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         """What the family derives from its parameters, such as the skew, with standard errors."""
 
         def derived(coefficients: Array) -> Mapping[str, Array]:
-            return self.dist.quantities(*self._plan.structure.requested_parameters(coefficients))
+            return dict(self.dist.quantities(*self._plan.structure.requested_parameters(coefficients)))
 
         names = [] if self.limit or self.model._terms else list(derived(self._fits.coefficients))
         if not names:
@@ -144,9 +140,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     @property
     def rate(self) -> float:
         """Events a year: 1, unless the data are peaks over a threshold."""
-        return (
-            float(np.exp(self._fits.coefficients[0, -1])) if isinstance(self._plan.occurrence, Peaks) else 1.0
-        )
+        return float(np.exp(self._fits.coefficients[0, -1])) if isinstance(self._plan.occurrence, Peaks) else 1.0
 
     @property
     def zero_probability(self) -> float:
@@ -189,9 +183,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         """A measure of fit, such as ``criterion("slsc", positions="cunnane")``."""
         return float(self._fits.criterion(registry.criterion(name).with_options(**options))[0])
 
-    def gof_test(
-        self, name: Any, replicates: int = 999, *, seed: Any = defaults.SEED, **options: Any
-    ) -> pd.Series:
+    def gof_test(self, name: Any, replicates: int = 999, *, seed: Any = defaults.SEED, **options: Any) -> pd.Series:
         """A criterion's ``statistic`` and ``pvalue``, by drawing samples from the fit and refitting each.
 
         ``lost`` counts the samples that had no fit; the p-value is among the rest, as the record had one.
@@ -206,9 +198,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         valid = null[~np.isnan(null)]
         as_bad = valid <= observed if criterion.larger_is_better else valid >= observed
         pvalue = (1 + as_bad.sum()) / (1 + len(valid)) if len(valid) and not np.isnan(observed) else np.nan
-        return pd.Series(
-            {"statistic": observed, "pvalue": pvalue, "lost": len(null) - len(valid)}, name=criterion.name
-        )
+        return pd.Series({"statistic": observed, "pvalue": pvalue, "lost": len(null) - len(valid)}, name=criterion.name)
 
     def compare_lr_test(self, restricted: "Results") -> tuple[float, float, int]:
         """The likelihood-ratio statistic, p-value and degrees of freedom against a model nested in this one."""
@@ -224,9 +214,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
             )
         statistic, freedom = 2 * (self.llf - restricted.llf), self.df_model - restricted.df_model
         if freedom < 1 or statistic < -1e-6:
-            raise DataError(
-                "The restricted model is not nested in this one; call the test on the larger model."
-            )
+            raise DataError("The restricted model is not nested in this one; call the test on the larger model.")
         return max(statistic, 0.0), float(special.chdtrc(freedom, max(statistic, 0.0))), freedom
 
     # Design values
@@ -259,7 +247,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         return self._with_limits(table, self._uncertainty.limits(target, ci, alpha, replicates, seed))
 
     def return_period(self, values: Any, at: Any = None) -> Any:
-        """The mean years between exceedances: a number for a number, and otherwise a Series."""
+        """The mean years between exceedances: a number for a number, otherwise a Series."""
         periods = 1 / self._frequency(values, at).rename("period")
         return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
 
@@ -270,24 +258,14 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
             raise DataError(f"years={years!r} is not possible; give a number above 0.")
         if self.model._terms and at is None:
-            raise DataError(
-                "This model has covariates, so its risk depends on them; give at= with a row for each year."
-            )
+            raise DataError("This model has covariates, so give at= with a row for each year.")
         frequency = self._frequency(value, at).to_numpy().reshape(-1, np.size(value))
         rows = 1 if at is None else len(covariate_frame(at))
         if years is not None and rows not in (1, years):
-            raise DataError(
-                f"at= has {rows} rows but years={years:g}; leave years out, or give one row to hold throughout."
-            )
+            raise DataError(f"at= has {rows} rows but years={years:g}; leave years out, or give one row.")
         with np.errstate(divide="ignore"):
-            risk = -np.expm1(
-                (years or rows) * self._plan.occurrence.log_chance_of_none(frequency).mean(axis=0)
-            )
-        return (
-            pd.Series(risk, index=pd.Index(value, name="value"), name="risk")
-            if np.ndim(value)
-            else float(risk[0])
-        )
+            risk = -np.expm1((years or rows) * self._plan.occurrence.log_chance_of_none(frequency).mean(axis=0))
+        return pd.Series(risk, index=pd.Index(value, name="value"), name="risk") if np.ndim(value) else float(risk[0])
 
     def design_life_level(self, at: Any, risk: float = 0.05) -> float:
         """The level exceeded with chance ``risk`` over the rows of ``at``, one a year."""
@@ -300,9 +278,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         check_choice("ci", ci, limits.METHODS)
         table = pd.DataFrame({"level": self.design_life_level(at, risk)}, index=pd.Index([risk], name="risk"))
         options = {"replicates": None, "seed": defaults.SEED, **resampling}
-        return self._with_limits(
-            table, self._uncertainty.limits(self._design_life(at, risk), ci, alpha, **options)
-        )
+        return self._with_limits(table, self._uncertainty.limits(self._design_life(at, risk), ci, alpha, **options))
 
     def jackknife(self, periods: Any = None, at: Any = None) -> pd.DataFrame:
         """By period: the ``level``, its ``bias``, the ``corrected`` level and its ``se``."""
@@ -339,28 +315,29 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         lower, upper = np.quantile(levels, [alpha / 2, 1 - alpha / 2], axis=0)
         table = table.drop(columns="level")
         return _extended(
-            table,
-            lost,
-            notes,
-            mean=levels.mean(axis=0),
-            se=levels.std(axis=0, ddof=1),
-            lower=lower,
-            upper=upper,
+            table, lost, notes, mean=levels.mean(axis=0), se=levels.std(axis=0, ddof=1), lower=lower, upper=upper
         )
 
-    def summary(
-        self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None
-    ) -> Summary:
+    def summary(self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None) -> Summary:
         """The data, the parameters and the levels, as text or notebook HTML."""
         return describing.summarize_fit(self, periods, alpha, ci, at)
 
+    def to_dataset(
+        self, periods: Any = (), at: Any = None, ci: str | None = "auto", alpha: float = 0.05
+    ) -> "xr.Dataset":
+        """Each parameter and its standard error, and levels with limits, along the time dimension."""
+        from freqkit.inference import datasets
+
+        return datasets.of_fit(self, periods, at, ci, alpha)
+
+    def save(self, path: Any) -> None:
+        """Write the data, the model and the estimates as NetCDF (Zarr for ``.zarr``), for `load`."""
+        from freqkit.inference import saved_fit
+
+        saved_fit.save(self, path)
+
     def plot(
-        self,
-        periods: Any = None,
-        *,
-        along: str | None = None,
-        ci: str | None = "auto",
-        ax: "Axes | None" = None,
+        self, periods: Any = None, *, along: str | None = None, ci: str | None = "auto", ax: "Axes | None" = None
     ) -> "Axes":
         """Levels against the period, with their band and the observations.
 
@@ -384,13 +361,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         structure = self._plan.structure
         if self.limit is not None:
             return np.concatenate(structure.parameters(coefficients)[:-1], axis=-1)
-        if structure.family is not structure.requested:
-            return np.concatenate(structure.requested_parameters(coefficients), axis=-1)
-        parts = []
-        for predictor in structure.free:
-            own, terms = coefficients[..., predictor.columns], self.model._terms.get(predictor.parameter.name)
-            parts.append(predictor.link.inverse(own) if terms is None else own @ terms.basis.T)
-        return np.concatenate(parts, axis=-1)
+        return reported(structure, coefficients, {name: terms.basis for name, terms in self.model._terms.items()})
 
     def _at(self, at: Any) -> tuple[pd.DataFrame, Mapping[str, Array]]:
         """The covariates that matter, and their designs. Without any, there is one row with no columns."""
@@ -427,17 +398,12 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     def _frequency(self, values: Any, at: Any) -> pd.Series:
         table, designs = self._grid(period_rules.as_numbers(values, "value"), "value", at)
         levels = table.index.to_numpy()
-        if (
-            isinstance(self._plan.occurrence, Peaks)
-            and (levels < self.model._sample.attrs["threshold"]).any()
-        ):
+        if isinstance(self._plan.occurrence, Peaks) and (levels < self.model._sample.attrs["threshold"]).any():
             raise DataError(
                 f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value."
             )
         table = table.set_index(list(table.columns), append=True) if table.shape[1] else table
-        return pd.Series(
-            self._plan.frequencies(self._fits.coefficients, levels, designs)[0], index=table.index
-        )
+        return pd.Series(self._plan.frequencies(self._fits.coefficients, levels, designs)[0], index=table.index)
 
     def _design_life(self, at: Any, risk: float) -> Target:
         if not (isinstance(risk, float | np.floating) and 0 < risk < 1):

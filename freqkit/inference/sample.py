@@ -38,9 +38,7 @@ class Sample:
             return cls(values, data.index, data.name, data.attrs, data, tuple(data.attrs.get("notes", ())))
         series = as_series(data)
         name = None if series.name is None else str(series.name)
-        return cls(
-            numbers(series), series.index, name, series.attrs, None, tuple(series.attrs.get("notes", ()))
-        )
+        return cls(numbers(series), series.index, name, series.attrs, None, tuple(series.attrs.get("notes", ())))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -62,9 +60,7 @@ class Sample:
         if not (missing := self.missing).any():
             return self
         note = Note(
-            "Missing values left out: {count} ({labels}).",
-            count=missing.sum(),
-            labels=listed(self.index[missing]),
+            "Missing values left out: {count} ({labels}).", count=missing.sum(), labels=listed(self.index[missing])
         )
         return self.take(np.flatnonzero(~missing)).noted(note)
 
@@ -76,9 +72,7 @@ class Sample:
     def censored_batch(self, lower: Array, upper: Array, designs: Mapping[str, Array]) -> Batch:
         """Samples with these ends, observed as this one was."""
         scheme = {name: getattr(self.censored, name, None) for name in ("floor", "ceiling", "historic")}
-        shared = {
-            name: np.broadcast_to(rows, lower.shape) for name, rows in scheme.items() if rows is not None
-        }
+        shared = {name: np.broadcast_to(rows, lower.shape) for name, rows in scheme.items() if rows is not None}
         return Batch.from_bounds(lower, upper, designs=designs, **shared)
 
     def where(self, position: int) -> str:

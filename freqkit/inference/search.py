@@ -27,6 +27,7 @@ class LikelihoodEstimator(Estimator):
 
     takes_censored: ClassVar[bool] = True
     takes_covariates: ClassVar[bool] = True
+    gives_covariance: ClassVar[bool] = True
 
     def objective(self, structure: Structure, batch: Batch) -> Objective:
         """The function to maximise."""
@@ -87,8 +88,8 @@ class _Search:
             winners = winners[np.argsort(rivals.value[winners])]
             won = owners[winners]
             best.x[won], status[won] = rivals.x[winners], rival_status[winners]
-            covariance[won] = rival_covariance[winners]
-        return Estimates(best.x, status, covariance)
+            covariance[won], best.value[won] = rival_covariance[winners], rivals.value[winners]
+        return Estimates(best.x, status, covariance, maximum=best.value)
 
     def _judge(self, found: Optimum, owners: Rows) -> tuple[Array, Array]:
         """Statuses and covariances. Resting on the objective's own bound is proper; on the search's is not."""
@@ -120,9 +121,7 @@ class _Search:
 
         found = climb(slice(None), start)
         if (outside := np.flatnonzero(~np.isfinite(found.value + found.hessian.sum(axis=(1, 2))))).size:
-            again = climb(
-                outside, self._repair(owners[outside], found.x[outside], lower[outside], upper[outside])
-            )
+            again = climb(outside, self._repair(owners[outside], found.x[outside], lower[outside], upper[outside]))
             for whole, part in zip(found, again, strict=True):
                 whole[outside] = part
         return found
@@ -153,45 +152,27 @@ class _Search:
             if role == "shape" and predictor.link.name == "identity":
                 moves[role][:, columns] = -start[:, columns]
         shift, widen, tame = moves.values()
-        return np.stack(
-            [move for move in (widen, -shift, shift, widen - shift, tame) if move.any()] or [widen]
-        )
+        return np.stack([move for move in (widen, -shift, shift, widen - shift, tame) if move.any()] or [widen])
 
     def _scan(self, samples: Rows, scanned: Predictor) -> tuple[Rows, Optimum]:
         """Profile over a shape, then climb from each point that has a peak between it and a neighbour."""
         column = scanned.columns.start
-        start, units = (
-            self.objective.start[samples, column, None],
-            self.objective.units[samples, column, None],
-        )
-        grid = (
-            scanned.link(np.array(scanned.parameter.scan))
-            if scanned.parameter.scan
-            else start + SCAN_STEPS * units
-        )
+        start, units = (self.objective.start[samples, column, None], self.objective.units[samples, column, None])
+        grid = scanned.link(np.array(scanned.parameter.scan)) if scanned.parameter.scan else start + SCAN_STEPS * units
         grid = np.clip(grid, self.lower[samples, column, None], self.upper[samples, column, None])
         below, above = np.hstack([grid[:, :1], grid[:, :-1]]), np.hstack([grid[:, 1:], grid[:, -1:]])
         # Clipping repeats the ends; keep the repeat that has a neighbour.
         sample, point = np.nonzero(below < above)
-        owners, grid, below, above = (
-            samples[sample],
-            grid[sample, point],
-            below[sample, point],
-            above[sample, point],
-        )
+        owners, grid, below, above = (samples[sample], grid[sample, point], below[sample, point], above[sample, point])
 
         lower, upper = self.lower[owners], self.upper[owners]
         lower[:, column] = upper[:, column] = grid
-        profile = self._climb(
-            owners, self.objective.start[owners], lower, upper, tolerance=1e-5, max_iterations=40
-        )
+        profile = self._climb(owners, self.objective.start[owners], lower, upper, tolerance=1e-5, max_iterations=40)
 
         others = profile.held.copy()
         others[:, column] = False
         slope = profile.gradient[:, column]
-        target = grid + np.einsum(
-            "rp,rp->r", invert(-profile.hessian, others)[:, column], profile.gradient * ~others
-        )
+        target = grid + np.einsum("rp,rp->r", invert(-profile.hessian, others)[:, column], profile.gradient * ~others)
         rising = slope > 0
         neighbour = np.clip(np.arange(len(owners)) + np.where(rising, 1, -1), 0, len(owners) - 1)
         edge = np.where(rising, above, below)

@@ -36,11 +36,9 @@ class Candidate(NamedTuple):
 
 def parse_candidates(candidates: Any, method: Any) -> list[Candidate]:
     """From ``"gev"``, ``"gev:lmoments"``, family objects and ``(family, estimator)`` pairs."""
-    found = []
+    found: list[Candidate] = []
     for entry in candidates if isinstance(candidates, list | tuple | pd.Index) else [candidates]:
-        family, *own = (
-            entry.split(":", 1) if isinstance(entry, str) else entry if isinstance(entry, tuple) else [entry]
-        )
+        family, *own = entry.split(":", 1) if isinstance(entry, str) else entry if isinstance(entry, tuple) else [entry]
         dist, estimator = registry.distribution(family), registry.estimator(own[0] if own else method)
         label = entry if isinstance(entry, str) else f"{dist.name}:{estimator.name}" if own else dist.name
         if label in (candidate.label for candidate in found):
@@ -99,22 +97,14 @@ def compare(
         check_choice("option of compare", name, Model.OPTIONS)
     candidates = dist if candidates is None else candidates
     formulas = [data] if isinstance(data, str) else data
-    if (
-        isinstance(formulas, list | tuple)
-        and formulas
-        and all(isinstance(f, str) and "~" in f for f in formulas)
-    ):
-        models = _formula_models(
-            formulas, frame, parse_candidates(candidates or defaults.FAMILY, method), options
-        )
+    if isinstance(formulas, list | tuple) and formulas and all(isinstance(f, str) and "~" in f for f in formulas):
+        models = _formula_models(formulas, frame, parse_candidates(candidates or defaults.FAMILY, method), options)
         criterion = criterion or defaults.FORMULA_CRITERION
     else:
         sample = Sample.of(data)
         usual = defaults.PEAKS_CANDIDATES if is_peaks(sample) else defaults.CANDIDATES
         named = next(choice for choice in (candidates, frame, usual) if choice is not None)
-        models = {
-            c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)
-        }
+        models = {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
 
     fits, failures = _fit_all(models)
     periods = as_numbers(USUAL_PERIODS if periods is None else periods, "return period")
@@ -129,7 +119,7 @@ def compare(
         table["passed"], why_not = table[ranking.name].notna(), {}
         winner = _least(table[ranking.name] * (-1 if ranking.larger_is_better else 1), table, fits)
         template = "{winner} is chosen: it has the best {criterion} ({value:.5g})."
-        reason = Note(template, winner=winner, criterion=ranking.name, value=table.at[winner, ranking.name])
+        reason: str = Note(template, winner=winner, criterion=ranking.name, value=table.at[winner, ranking.name])
     else:
         rules: dict[str | None, Callable[[], dict[str, str]]] = {
             "slsc": partial(_beyond_limit, table[paper.name], limit),
@@ -177,11 +167,7 @@ def _fit_all(models: Mapping[str, tuple[Model, Any]]) -> tuple[dict[str, Results
             failures[label] = error
     if not fits:
         first = next(iter(failures.values()))
-        raise (
-            first
-            if isinstance(first, UnfitData)
-            else FitError(f"No candidate has a fit. {first}", first.status)
-        )
+        raise (first if isinstance(first, UnfitData) else FitError(f"No candidate has a fit. {first}", first.status))
     return fits, failures
 
 
@@ -201,9 +187,7 @@ def _measure(
             warnings.simplefilter("ignore", FreqkitWarning)
             found = fit.jackknife(periods, fit.model._covariates.iloc[-1:] if fit.model._terms else None)
         if lost := found.attrs["lost"]:
-            template = (
-                "{label} has no fit in {lost} of {count} jackknife samples, so its error may be understated."
-            )
+            template = "{label} has no fit in {lost} of {count} jackknife samples, so its error may be understated."
             notes.append(Note(template, label=label, lost=lost, count=fit.nobs))
         found.attrs = {}
         jackknives[label] = found[["level", "bias", "corrected", "se"]]
@@ -218,21 +202,14 @@ def _measure(
 
 def _beyond_limit(values: pd.Series, limit: float) -> dict[str, str]:
     template = "SLSC {value:.4f} is above the limit of {limit:g}."
-    return {
-        label: Note(template, value=value, limit=limit)
-        for label, value in values.items()
-        if not value <= limit
-    }
+    return {label: Note(template, value=value, limit=limit) for label, value in values.items() if not value <= limit}
 
 
 def _outside_top_three(table: pd.DataFrame, fits: Mapping[str, Results], paper: Criterion) -> dict[str, str]:
     kept: set[str] = set()
     for criterion in map(registry.criterion, defaults.TOP_THREE_CRITERIA):
         scores = pd.Series(
-            {
-                label: fit.criterion(paper if criterion.name == paper.name else criterion)
-                for label, fit in fits.items()
-            }
+            {label: fit.criterion(paper if criterion.name == paper.name else criterion) for label, fit in fits.items()}
         )
         scores = (-scores if criterion.larger_is_better else scores)[np.isfinite(scores)].sort_values()
         kept |= set(scores.index[(scores.diff() > SAME).cumsum() < 3])
@@ -241,12 +218,7 @@ def _outside_top_three(table: pd.DataFrame, fits: Mapping[str, Results], paper: 
 
 
 def _rejected(
-    table: pd.DataFrame,
-    fits: Mapping[str, Results],
-    paper: Criterion,
-    significance: float,
-    replicates: int,
-    seed: Any,
+    table: pd.DataFrame, fits: Mapping[str, Results], paper: Criterion, significance: float, replicates: int, seed: Any
 ) -> dict[str, str]:
     table["pvalue"] = pd.Series(
         {label: fit.gof_test(paper, replicates, seed=seed)["pvalue"] for label, fit in fits.items()}
@@ -259,9 +231,7 @@ def _rejected(
     }
 
 
-def _choose(
-    table: pd.DataFrame, fits: Mapping[str, Results], paper: Criterion, period: float
-) -> tuple[str, str]:
+def _choose(table: pd.DataFrame, fits: Mapping[str, Results], paper: Criterion, period: float) -> tuple[str, str]:
     if not table["passed"].any():
         closest = _least(table[paper.name], table, fits)
         template = (

@@ -29,9 +29,7 @@ def write_dataset(dataset: "xr.Dataset", path: str | os.PathLike[str], kind: str
             if path.suffix == ".zarr":
                 with warnings.catch_warnings():
                     # Zarr 3 warns of text arrays, which its own library and xarray both read.
-                    warnings.filterwarnings(
-                        "ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)"
-                    )
+                    warnings.filterwarnings("ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)")
                     dataset.to_zarr(draft, consolidated=False)
             else:
                 dataset.to_netcdf(draft, engine="netcdf4")

@@ -50,23 +50,16 @@ def estimator_study(
     import xarray as xr
 
     if not isinstance(parents, Mapping):
-        parents = {
-            repr(parent): parent for parent in (parents if isinstance(parents, list | tuple) else [parents])
-        }
+        parents = {repr(parent): parent for parent in (parents if isinstance(parents, list | tuple) else [parents])}
     for name, parent in parents.items():
         if not hasattr(parent, "args"):
-            raise DataError(
-                f"The parent {name} has no parameters; give one such as fk.distribution('gumbel')(0, 1)."
-            )
+            raise DataError(f"The parent {name} has no parameters; give one such as fk.distribution('gumbel')(0, 1).")
     sizes = np.atleast_1d(sizes).tolist()
     check_count("replicates", replicates, 2)
     for size in sizes:
         check_count("size", size, 2)
     periods, frequency = resolve(periods, None, Annual(), 1.0)
-    plans = {
-        c.label: Plan(Structure.of(c.dist), c.method)
-        for c in parse_candidates(candidates, defaults.ESTIMATOR)
-    }
+    plans = {c.label: Plan(Structure.of(c.dist), c.method) for c in parse_candidates(candidates, defaults.ESTIMATOR)}
     for plan in plans.values():
         plan.estimator.check(plan.structure)
 

@@ -1,14 +1,16 @@
 """Functions of the coefficients that get confidence limits, and the delta method for them."""
 
+import warnings
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from freqkit.contracts.structure import Structure
 from freqkit.inference.fits import Plan
 from freqkit.numerics import Array, Rows, find_root, jacobian, quiet
 
 # In standard errors: small enough to be a derivative, large enough to outlast a big offset's rounding.
-DELTA_STEP = 1e-4
+DELTA_STEP = 5e-4
 
 
 class Target:
@@ -42,10 +44,27 @@ class Levels(Target):
         if self.plan.occurrence.size:
             return None
         odds = self.frequency / (1 - self.frequency)
-        rarer, commoner = (
-            self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1)
-        )
+        rarer, commoner = (self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1))
         return np.abs(rarer - commoner)
+
+
+class Parameters(Target):
+    """One parameter of the requested family, at each column of the designs."""
+
+    def __init__(self, structure: Structure, name: str, designs: Mapping[str, Array]) -> None:
+        position = structure.requested.parameter_names.index(name)
+        super().__init__(lambda coefficients: structure.requested_parameters(coefficients, designs)[position])
+
+
+def reported(structure: Structure, coefficients: Array, bases: Mapping[str, Array]) -> Array:
+    """Coefficients as users see them: constants on their natural scale, and terms turned back by their bases."""
+    if structure.family is not structure.requested:
+        return np.concatenate(structure.requested_parameters(coefficients), axis=-1)
+    parts = []
+    for predictor in structure.free:
+        own, basis = coefficients[..., predictor.columns], bases.get(predictor.parameter.name)
+        parts.append(own @ basis.T if basis is not None else own if predictor.modelled else predictor.link.inverse(own))
+    return np.concatenate(parts, axis=-1)
 
 
 def design_life(plan: Plan, designs: Mapping[str, Array], years: int, risk: float) -> Target:
@@ -59,9 +78,9 @@ def design_life(plan: Plan, designs: Mapping[str, Array], years: int, risk: floa
 
         def excess(trial: Array) -> Array:
             frequencies = plan.frequencies(coefficients, trial, designs)
-            return years * plan.occurrence.log_chance_of_none(frequencies).mean(
-                axis=-1, keepdims=True
-            ) - np.log1p(-risk)
+            return years * plan.occurrence.log_chance_of_none(frequencies).mean(axis=-1, keepdims=True) - np.log1p(
+                -risk
+            )
 
         root = find_root(excess, low, high)
         return np.where(np.isnan(root) & np.isclose(low, high, rtol=1e-9, atol=0), low, root)
@@ -78,5 +97,26 @@ def slopes(target: Target, coefficients: Array, covariance: Array) -> Array:
 @quiet
 def delta_errors(target: Target, coefficients: Array, covariance: Array) -> Array:
     """Standard errors (rows, quantities)."""
-    gradient = slopes(target, coefficients, covariance)
-    return np.sqrt(np.einsum("rmp,rpq,rmq->rm", gradient, covariance, gradient))
+    # Stepping along the principal axes keeps strongly correlated coefficients from cancelling.
+    sizes = np.sqrt(np.einsum("rpp->rp", covariance))
+    variances, axes = np.linalg.eigh(np.nan_to_num(covariance / sizes[:, :, None] / sizes[:, None, :]))
+    steps = np.moveaxis(DELTA_STEP * sizes[:, :, None] * axes * np.sqrt(variances.clip(0))[:, None, :], -1, 0)
+    changes = target.function(coefficients + steps) - target.function(coefficients - steps)
+    return np.sqrt((changes**2).sum(axis=0)) / (2 * DELTA_STEP)
+
+
+@quiet
+def bootstrap_limits(target: Target, estimates: Array, replicates: Array, alpha: float) -> tuple[Array, Array, Array]:
+    """The standard errors and limits (rows, quantities) from coefficients (replicates, rows, p), NaN where lost.
+
+    They are studentised where the target knows its spread, and percentiles otherwise.
+    """
+    centre, values, spread = target.function(estimates), target.function(replicates), target.spread(estimates)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # rows without a fit are all NaN
+        if spread is None:
+            lower, upper = np.nanquantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
+        else:
+            pivots = (values - centre) / target.spread(replicates)
+            lower, upper = centre - spread * np.nanquantile(pivots, [1 - alpha / 2, alpha / 2], axis=0)
+        return np.nanstd(values, axis=0, ddof=1), lower, upper

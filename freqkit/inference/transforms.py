@@ -17,9 +17,7 @@ def harmonic(x: Array, order: int = 1, *, period: float | None = None) -> dict[s
     if period is None:
         raise ValueError("harmonic needs the length of the cycle, as in harmonic(day, 2, period=365.25)")
     if not 1 <= order <= period / 2 and period > 1:
-        raise ValueError(
-            f"the order of a harmonic with period {period:g} is from 1 to {period // 2:g}, not {order}"
-        )
+        raise ValueError(f"the order of a harmonic with period {period:g} is from 1 to {period // 2:g}, not {order}")
     angle = 2 * np.pi * np.asarray(x, float) / period
     return {f"{wave.__name__}{k}": wave(k * angle) for k in range(1, order + 1) for wave in (np.sin, np.cos)}
 

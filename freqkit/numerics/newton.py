@@ -1,5 +1,6 @@
 """Damped Newton ascent on many small problems at once."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ def maximize(
     units: Array = 1.0,
     lower: Array = -np.inf,
     upper: Array = np.inf,
-    tolerance: float = 1e-10,
+    tolerance: float = 1e-8,
     max_iterations: int = 80,
 ) -> Optimum:
     """Climb from each row of ``start`` to a local maximum inside a box.
@@ -67,11 +68,12 @@ def maximize(
         held = ((here <= low) & (slope <= 0)) | ((here >= high) & (slope >= 0))
         step, concave = _newton_step(slope, hessian[rows], held)
         gain = np.einsum("rp,rp->r", step, slope)
-        reach = np.abs(step / units[rows]).max(axis=1, initial=0.0)
+        reach = functools.reduce(np.maximum, np.abs(step / units[rows]).T)
         done = concave & (reach < SETTLED_STEP) & (gain < np.where(stuck[rows], NOISE_FLOOR, tolerance))
         result.held[rows], result.iterations[rows], result.converged[rows] = held, iteration, done
         # The last step is too small to need checking, and doubles the correct digits.
         x[rows[done]] = np.clip(here[done] + step[done], low[done], high[done])
+        value[rows[done]] += gain[done] / 2
 
         going = ~done & (length[rows] > SHORTEST_STEP) & np.isfinite(gain)
         rows = rows[going]
@@ -109,7 +111,7 @@ def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
     bound = np.where(step > 0, upper, lower)
     room = (bound - x) / step
     room[~(room > 0)] = np.inf
-    fraction = room.min(axis=1, keepdims=True, initial=1.0)
+    fraction = functools.reduce(np.minimum, room.T, 1.0)[:, None]
     return np.where(room <= fraction, bound, np.clip(x + fraction * step, lower, upper))
 
 

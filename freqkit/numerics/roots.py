@@ -10,9 +10,7 @@ EPSILON = np.finfo(float).eps
 
 
 @quiet
-def find_root(
-    function: Callable[[Array], Array], lower: Array, upper: Array, *, tolerance: float = 0.0
-) -> Array:
+def find_root(function: Callable[[Array], Array], lower: Array, upper: Array, *, tolerance: float = 0.0) -> Array:
     """Solve ``function(x) = 0`` elementwise between ``lower`` and ``upper``; NaN where the sign does not change.
 
     This is Chandrupatla's method. Unlike SciPy's it accepts infinite function values, as logarithms of

@@ -32,9 +32,7 @@ class Censored:
     def __init__(self, lower: Any, upper: Any) -> None:
         low, high = as_series(lower), as_series(upper)
         if len(low) != len(high):
-            raise DataError(
-                f"There are {len(low)} lower ends and {len(high)} upper ends; give both for every row."
-            )
+            raise DataError(f"There are {len(low)} lower ends and {len(high)} upper ends; give both for every row.")
         if isinstance(lower, pd.Series) and isinstance(upper, pd.Series) and not low.index.equals(high.index):
             raise DataError(
                 "The lower and upper ends have different indexes; give them the same rows in the same order."
@@ -45,11 +43,7 @@ class Censored:
         self.attrs: dict[Any, Any] = dict(labelled.attrs)
         self.lower, self.upper = numbers(low, infinite=True), numbers(high, infinite=True)
         self.lower[np.isnan(self.lower)], self.upper[np.isnan(self.upper)] = -np.inf, np.inf
-        if (
-            rows := np.flatnonzero(
-                (self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf)
-            )
-        ).size:
+        if (rows := np.flatnonzero((self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf))).size:
             raise DataError(
                 f"At {place_of(self.index, rows[0])} the lower end {self.lower[rows[0]]:g} is not below the upper end "
                 f"{self.upper[rows[0]]:g}; swap or correct them."
@@ -81,10 +75,7 @@ class Censored:
         series = as_series(values)
         x = numbers(series, infinite=True)
         present = ~np.isnan(x)
-        if (
-            not all(isinstance(n, int | np.integer) and n >= 0 for n in (left, right))
-            or left + right >= present.sum()
-        ):
+        if not all(isinstance(n, int | np.integer) and n >= 0 for n in (left, right)) or left + right >= present.sum():
             raise DataError(
                 f"left={left!r} and right={right!r} must be counts that leave some of the {present.sum()} values."
             )
@@ -114,9 +105,7 @@ class Censored:
         return len(self.lower)
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__}: {', '.join(f'{count} {kind}' for kind, count in self.counts.items())}>"
-        )
+        return f"<{type(self).__name__}: {', '.join(f'{count} {kind}' for kind, count in self.counts.items())}>"
 
     @property
     def counts(self) -> dict[str, int]:
@@ -146,11 +135,7 @@ class Censored:
         classes = self.lower + self.step * np.floor((draws - self.lower) / self.step)
         lower = np.where(self.step > 0, classes, draws)
         return _outside(
-            draws,
-            np.maximum(lower, self.floor),
-            np.minimum(lower + self.step, self.ceiling),
-            self.floor,
-            self.ceiling,
+            draws, np.maximum(lower, self.floor), np.minimum(lower + self.step, self.ceiling), self.floor, self.ceiling
         )
 
 

@@ -39,23 +39,15 @@ class FloodRecord(Censored):
         table.index = _years(table.index)
         if table.index.has_duplicates:
             year = table.index[table.index.duplicated()][0]
-            raise DataError(
-                f"The year {year} has two peaks; keep the larger, or check that the years are water years."
-            )
+            raise DataError(f"The year {year} has two peaks; keep the larger, or check that the years are water years.")
 
         ranges: dict[int, tuple[float, float]] = {}
-        for first, last, low, *high in _rows(
-            thresholds, "A threshold", "(first_year, last_year, lower)", (3, 4)
-        ):
+        for first, last, low, *high in _rows(thresholds, "A threshold", "(first_year, last_year, lower)", (3, 4)):
             ceiling = high[0] if high and high[0] is not None else np.inf
             if not first <= last or not 0 <= low <= ceiling:
-                raise DataError(
-                    f"The threshold {(first, last, low, *high)} runs backwards or is negative; correct it."
-                )
+                raise DataError(f"The threshold {(first, last, low, *high)} runs backwards or is negative; correct it.")
             ranges |= dict.fromkeys(range(int(first), int(last) + 1), (low or -np.inf, ceiling))
-        silent = [
-            year for year, (floor, _) in ranges.items() if np.isfinite(floor) and year not in table.index
-        ]
+        silent = [year for year, (floor, _) in ranges.items() if np.isfinite(floor) and year not in table.index]
         years = pd.Index(sorted({*table.index, *flows.index, *silent}), name="year", dtype=int)
         floors, ceilings = np.array([ranges.get(year, (-np.inf, np.inf)) for year in years]).reshape(-1, 2).T
 
@@ -64,17 +56,13 @@ class FloodRecord(Censored):
         lower = table["lower"].mask((table["lower"] == 0) & (table["upper"] != 0))
         super().__init__(lower, table["upper"].mask(years.isin(silent), floors))
         self.name, self.attrs = None if series.name is None else str(series.name), dict(series.attrs)
-        floors = np.where(
-            np.isinf(floors) & np.isinf(self.lower) & np.isfinite(self.upper), self.upper, floors
-        )
-        ceilings = np.where(
-            np.isinf(ceilings) & np.isinf(self.upper) & np.isfinite(self.lower), self.lower, ceilings
-        )
+        floors = np.where(np.isinf(floors) & np.isinf(self.lower) & np.isfinite(self.upper), self.upper, floors)
+        ceilings = np.where(np.isinf(ceilings) & np.isinf(self.upper) & np.isfinite(self.lower), self.lower, ceilings)
         self.floor, self.ceiling = np.where(np.isposinf(floors), -np.inf, floors), ceilings
         self._mark_historic(list(historic), set(ranges))
         if (unseen := (self.upper < self.floor) & np.isfinite(self.lower)).any():
             note = Note(
-                "The peaks of {years} lie below their years' perception threshold; they are used as given, so check both.",
+                "The peaks of {years} lie below their years' perception threshold; check both.",
                 years=listed(years[unseen]),
             )
             self.attrs["notes"] = [*self.attrs.get("notes", ()), note]
@@ -83,13 +71,11 @@ class FloodRecord(Censored):
     def _mark_historic(self, years: list[int], perceived: set[int]) -> None:
         for year in years:
             if year not in self.index:
-                raise DataError(
-                    f"The historic year {year} has no peak; add it to the peaks or the intervals."
-                )
+                raise DataError(f"The historic year {year} has no peak; add it to the peaks or the intervals.")
             if year not in perceived:
                 raise DataError(
-                    f"The historic peak of {year} has no perception threshold, and alone it would bias the fit upwards; "
-                    "add thresholds=[(first_year, last_year, lower)] for the years in which such a flood would be known."
+                    f"The historic peak of {year} has no perception threshold, so it would bias the fit upwards; "
+                    "add thresholds=[(first_year, last_year, lower)] for the years when it would be known."
                 )
         self.historic = self.index.isin(years)
 
@@ -98,9 +84,7 @@ def _years(index: pd.Index) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex):
         return index.year + (index.month >= 10)
     if len(index) and (index.dtype.kind not in "fiu" or (index % 1 != 0).any()):
-        raise DataError(
-            f"The floods are labelled {listed(index, 3)}, which are not years; index them by year."
-        )
+        raise DataError(f"The floods are labelled {listed(index, 3)}, which are not years; index them by year.")
     return index.astype(int)
 
 

@@ -17,8 +17,6 @@ def sample_lmoments(data: Any, order: int = 4) -> pd.Series:
     batch = Batch(numbers(as_series(data))[None])
     if not isinstance(order, int) or not 1 <= order <= batch.count[0]:
         raise DataError(f"order={order!r} is not possible with {batch.count[0]} values; give 1 to that many.")
-    moments = pd.Series(
-        batch.lmoments(order)[:, 0], [f"{'l' if r < 3 else 't'}{r}" for r in range(1, order + 1)]
-    )
+    moments = pd.Series(batch.lmoments(order)[:, 0], [f"{'l' if r < 3 else 't'}{r}" for r in range(1, order + 1)])
     moments.attrs["missing"] = int((~batch.exact).sum())
     return moments

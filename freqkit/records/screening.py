@@ -46,9 +46,7 @@ def screen(sample: Any, alpha: float = 0.05) -> Screening:
     columns = ["statistic", "pvalue", "estimate", "significant"]
     if isinstance(sample, Censored):
         if sample.counts["exact"] < sum(sample.counts.values()):
-            note = Note(
-                "The sample is censored, so it was not tested for trend, a break, dependence or outliers."
-            )
+            note = Note("The sample is censored, so it was not tested for trend, a break, dependence or outliers.")
             return Screening(pd.DataFrame(columns=columns), [note], [note])
         sample = pd.Series(sample.lower, sample.index).where(sample.lower == sample.upper)
     series = as_series(sample)
@@ -57,7 +55,7 @@ def screen(sample: Any, alpha: float = 0.05) -> Screening:
     order = order[~np.isnan(x[order])]
     x, t = x[order], t[order]
     if not FEWEST <= len(x) <= MOST or np.ptp(x) == 0 or np.ptp(t) == 0:
-        template = "The tests for trend, a break, dependence and outliers need {least} to {most} values that vary, and were not run."
+        template = "The sample was not examined, since the tests need {least} to {most} values that vary."
         note = Note(template, least=FEWEST, most=MOST)
         return Screening(pd.DataFrame(columns=columns), [note], [note])
 
@@ -78,10 +76,8 @@ def screen(sample: Any, alpha: float = 0.05) -> Screening:
 
 def _years(index: pd.Index) -> Array:
     if isinstance(index, pd.DatetimeIndex):
-        return np.asarray(index.year + (index.dayofyear - 1) / 365.25, float)
-    return np.asarray(
-        index if index.dtype.kind in "fiu" else getattr(index, "year", range(len(index))), float
-    )
+        return np.asarray(index.year + (index.day_of_year - 1) / 365.25, float)
+    return np.asarray(index if index.dtype.kind in "fiu" else getattr(index, "year", range(len(index))), float)
 
 
 def _trend(x: Array, t: Array, alpha: float) -> Test:
@@ -92,11 +88,9 @@ def _trend(x: Array, t: Array, alpha: float) -> Test:
     variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
     p = 2 * special.ndtr(-max(abs(score) - 1, 0) / np.sqrt(variance))
     slope = np.median(rises[gaps > 0] / gaps[gaps > 0])
-    found = "The values have a trend of {slope:+.3g} a year (Mann-Kendall p = {p:.2g}); consider a formula such as '~ year'."
+    found = "The values have a trend of {slope:+.3g} a year (Mann-Kendall p = {p:.2g}); consider the formula '~ year'."
     note = Note(
-        found
-        if p < alpha
-        else "No trend is found (Sen's slope {slope:+.3g} a year, Mann-Kendall p = {p:.2g}).",
+        found if p < alpha else "No trend is found (Sen's slope {slope:+.3g} a year, Mann-Kendall p = {p:.2g}).",
         slope=slope,
         p=p,
     )
@@ -107,9 +101,7 @@ def _break(ranks: Array, t: Array, alpha: float) -> Test:
     n = len(ranks)
     scores = np.abs(2 * np.cumsum(ranks) - np.arange(1, n + 1) * (n + 1))
     p, year = min(1.0, 2 * np.exp(-6 * scores.max() ** 2 / (n**3 + n**2))), t[scores.argmax()]
-    found = (
-        "The values shift after {year:.0f} (Pettitt p = {p:.2g}); check for a change of gauge or catchment."
-    )
+    found = "The values shift after {year:.0f} (Pettitt p = {p:.2g}); check for a change of gauge or catchment."
     note = Note(found if p < alpha else "No sudden shift is found (Pettitt p = {p:.2g}).", year=year, p=p)
     return {"statistic": scores.max(), "pvalue": p, "estimate": year}, note
 
@@ -121,11 +113,7 @@ def _dependence(ranks: Array, alpha: float) -> Test:
     z = (r + 1 / n) / np.sqrt((n - 2) ** 2 / (n**2 * (n - 1)))
     p = 2 * special.ndtr(-abs(z))
     found = "Successive values are correlated (rank r = {r:.2f}, p = {p:.2g}), but the limits assume independence."
-    note = Note(
-        found if p < alpha else "Successive values look independent (rank r = {r:.2f}, p = {p:.2g}).",
-        r=r,
-        p=p,
-    )
+    note = Note(found if p < alpha else "Successive values look independent (rank r = {r:.2f}, p = {p:.2g}).", r=r, p=p)
     return {"statistic": z, "pvalue": p, "estimate": r}, note
 
 
@@ -137,9 +125,6 @@ def _outlier(x: Array, t: Array, alpha: float) -> Test:
     p = min(1.0, n * special.betainc((n - 2) / 2, 0.5, max(1 - n * z[worst] ** 2 / (n - 1) ** 2, 0.0)))
     found = "The value {value:g} at {year:.0f} stands apart (Grubbs p = {p:.2g}); check it, but keep it if it is real."
     note = Note(
-        found if p < alpha else "No value stands apart (Grubbs p = {p:.2g}).",
-        value=x[worst],
-        year=t[worst],
-        p=p,
+        found if p < alpha else "No value stands apart (Grubbs p = {p:.2g}).", value=x[worst], year=t[worst], p=p
     )
     return {"statistic": z[worst], "pvalue": p, "estimate": x[worst]}, note

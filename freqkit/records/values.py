@@ -22,9 +22,7 @@ def place_of(index: pd.Index, position: int) -> str:
 def as_series(data: Any) -> pd.Series:
     if isinstance(data, pd.DataFrame):
         if data.shape[1] != 1:
-            raise DataError(
-                f"The table has the columns {listed(data.columns)}; pass one of them, or give a formula."
-            )
+            raise DataError(f"The table has the columns {listed(data.columns)}; pass one of them, or give a formula.")
         return data.iloc[:, 0]
     if isinstance(data, pd.Series):
         return data
@@ -35,17 +33,13 @@ def as_series(data: Any) -> pd.Series:
         series.attrs = dict(data.attrs)
         return series
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     if isinstance(data, str | bytes) or not np.iterable(data):
-        raise DataError(
-            f"{data!r} is not a sample; pass the values themselves, or read a file with fk.read_record."
-        )
+        raise DataError(f"{data!r} is not a sample; pass the values themselves, or read a file with fk.read_record.")
     if not isinstance(data, np.ndarray | Mapping):
         data = np.array(list(data), dtype=object)
     if isinstance(data, np.ndarray) and data.ndim != 1:
-        raise DataError(
-            f"The data have the shape {data.shape}; pass one sample, as a flat sequence of values."
-        )
+        raise DataError(f"The data have the shape {data.shape}; pass one sample, as a flat sequence of values.")
     return pd.Series(data)
 
 
@@ -57,12 +51,8 @@ def numbers(series: pd.Series, *, infinite: bool = False) -> Array:
     values = parsed.to_numpy(dtype=float, na_value=np.nan, copy=True)
     if parsed is not series and (text := np.flatnonzero(np.isnan(values) & series.notna().to_numpy())).size:
         found, place = series.iloc[text[0]], place_of(series.index, text[0])
-        raise DataError(
-            f"{found!r} at {place} is not a number; correct it, or make it a missing value (NaN)."
-        )
+        raise DataError(f"{found!r} at {place} is not a number; correct it, or make it a missing value (NaN).")
     if not infinite and (rows := np.flatnonzero(np.isinf(values))).size:
         found, place = values[rows[0]], place_of(series.index, rows[0])
-        raise DataError(
-            f"The value at {place} is infinite ({found}); correct it, or make it a missing value (NaN)."
-        )
+        raise DataError(f"The value at {place} is infinite ({found}); correct it, or make it a missing value (NaN).")
     return values

@@ -1,5 +1,6 @@
 """Does a criterion point the way it says, and treat a batch as separate samples?"""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,8 @@ def check_criterion(criterion: Any, *, seed: int = 0) -> None:
     with checking(criterion, "`evaluate` must return one finite number for each sample"):
         values = np.asarray(judge(Batch(samples)))
         expect(values.shape == (4,) and np.isfinite(values).all(), f"it returns {values}.")
-    variants = {
-        "a batch must equal its samples judged singly": lambda: np.hstack(
-            [judge(Batch(row[None])) for row in samples]
-        ),
+    variants: dict[str, Callable[[], Array]] = {
+        "a batch must equal its samples judged singly": lambda: np.hstack([judge(Batch(row[None])) for row in samples]),
         "the order of the values must not matter": lambda: judge(Batch(samples[:, ::-1])),
         "missing values (NaN) must be ignored": lambda: judge(Batch(with_gaps(samples))),
     }
@@ -42,10 +41,7 @@ def check_criterion(criterion: Any, *, seed: int = 0) -> None:
     with checking(criterion, "`larger_is_better` must say which way is better"):
         loc, scale, shape = parent.args
         wrong = judge(Batch(samples), parent.family(loc + scale, 4 * scale, shape + 1.5))
-        expect(
-            values > wrong if criterion.larger_is_better else values < wrong,
-            "a wrong distribution scores as well.",
-        )
+        expect(values > wrong if criterion.larger_is_better else values < wrong, "a wrong distribution scores as well.")
     with checking(criterion, "with `takes_censored` it must judge a censored sample"):
         if criterion.takes_censored:
             floor = parent.ppf(0.2)

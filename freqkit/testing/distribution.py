@@ -27,23 +27,14 @@ def check_distribution(family: Any, params: Mapping[str, float] | None = None, *
     family = registry.distribution(family)
     generator = np.random.default_rng(seed)
     with checking(family, "`parameters` must be Parameter objects with distinct names"):
-        expect(
-            all(isinstance(parameter, Parameter) for parameter in family.parameters),
-            "one is not a Parameter.",
-        )
-        expect(
-            len(set(family.parameter_names)) == len(family.parameters) > 0,
-            "a name is repeated, or there is none.",
-        )
+        expect(all(isinstance(parameter, Parameter) for parameter in family.parameters), "one is not a Parameter.")
+        expect(len(set(family.parameter_names)) == len(family.parameters) > 0, "a name is repeated, or there is none.")
     with checking(family, "`start` must give each parameter a value inside its domain, one for each sample"):
         skewed = 20 + generator.gamma(4.0, 10.0, (2, SIZE))
         start = [np.broadcast_to(np.ravel(value), 2) for value in family.start(Batch(with_gaps(skewed)))]
         expect(len(start) == len(family.parameters), f"it gives {len(start)} values.")
         for parameter, value in zip(family.parameters, start, strict=True):
-            expect(
-                parameter.admits(value),
-                f"it gives {parameter.name} = {value[0]} for a sample with missing values.",
-            )
+            expect(parameter.admits(value), f"it gives {parameter.name} = {value[0]} for a sample with missing values.")
     member = family(*(value[0] for value in start)) if params is None else family(**params)
     _check_identities(family, member)
     _check_closed_forms(family, member)
@@ -63,9 +54,7 @@ def _check_identities(family: Distribution, member: Frozen) -> None:
         step = 1e-4 * np.minimum(PROBABILITIES, 1 - PROBABILITIES)
         low, high = member.ppf(PROBABILITIES - step), member.ppf(PROBABILITIES + step)
         expect_close(member.pdf(x), (member.cdf(high) - member.cdf(low)) / (high - low), 1e-5)
-    with checking(
-        family, "the cdf must lie between 0 and 1 on the whole line (declare `domain` or `support`)"
-    ):
+    with checking(family, "the cdf must lie between 0 and 1 on the whole line (declare `domain` or `support`)"):
         far = np.sort(np.concatenate([x, x[3] + np.ptp(x) * np.array([-30, -3, -1, 1, 3, 30])]))
         p = member.cdf(far)
         expect((p >= 0) & (p <= 1) & (np.diff(p, prepend=0) >= -1e-12), f"at {far} it is {p}.")
@@ -82,10 +71,7 @@ def _check_closed_forms(family: Distribution, member: Frozen) -> None:
         with checking(family, f"`{name}` must agree with the quantile function"):
             wanted = np.array(quadrature(family, 3, member.args), float)
             found = np.array(getattr(family, name)(3, *member.args)[:3], float)
-            sizes, exists = (
-                np.array([wanted[1], wanted[1], 1.0]),
-                np.isfinite(wanted) & np.isfinite(wanted[1]),
-            )
+            sizes, exists = (np.array([wanted[1], wanted[1], 1.0]), np.isfinite(wanted) & np.isfinite(wanted[1]))
             expect_close(found[exists], wanted[exists], 1e-4, 1e-4 * sizes[exists])
     with checking(family, "`from_lmoments` must invert `lmoments`"):
         if family.defines("from_lmoments") and np.isfinite(own := member.lmoments(len(member.args))).all():
@@ -104,9 +90,7 @@ def _check_fitting(family: Distribution, member: Frozen, batch: Batch) -> None:
             possible = np.isfinite(wanted[0])
             for analytic, numeric, scale in zip(found, wanted, scales, strict=True):
                 expect_close((analytic * scale)[possible], (numeric * scale)[possible], 1e-3, 1e-4 * SIZE)
-    with checking(
-        family, "maximum likelihood must fit the family's own draws at least as well as their parent"
-    ):
+    with checking(family, "maximum likelihood must fit the family's own draws at least as well as their parent"):
         fits = Plan(structure, registry.estimator(defaults.ESTIMATOR)).fit(batch)
         expect(fits.usable.any(), "no sample has a fit; check `start`.")
         expect(~(fits.llf < member.logpdf(batch.values).sum(axis=1) - 1e-6), "a fit is worse; check `start`.")

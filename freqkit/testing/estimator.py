@@ -1,5 +1,6 @@
 """Does an estimator find the truth, and treat a batch as separate samples?"""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,23 +36,17 @@ def check_estimator(estimator: Any, dist: Any = None, *, seed: int = 0) -> None:
     def levels(values: Array) -> Array:
         return plan.levels(plan.fit(Batch(values)).coefficients, FREQUENCIES)
 
-    with checking(
-        estimator, "`fit` must return Estimates with a row of coefficients and a status for each sample"
-    ):
+    with checking(estimator, "`fit` must return Estimates with a row of coefficients and a status for each sample"):
         given = samples.copy()
         estimates = estimator.fit(plan.structure, Batch(given))
         expect(
-            estimates.coefficients.shape == (5, plan.structure.size),
-            f"their shape is {estimates.coefficients.shape}.",
+            estimates.coefficients.shape == (5, plan.structure.size), f"their shape is {estimates.coefficients.shape}."
         )
         expect(
             np.shape(estimates.status) == (5,) and set(estimates.status) <= set(Status),
             f"the statuses are {estimates.status}.",
         )
-        expect(
-            np.isfinite(estimates.coefficients[estimates.usable]),
-            "a converged fit has no finite coefficients.",
-        )
+        expect(np.isfinite(estimates.coefficients[estimates.usable]), "a converged fit has no finite coefficients.")
         expect(estimates.usable.any(), "no sample has a fit.")
     with checking(estimator, "`fit` must leave the samples as they are"):
         expect(given == samples, "it changed them.")
@@ -65,10 +60,8 @@ def check_estimator(estimator: Any, dist: Any = None, *, seed: int = 0) -> None:
 
     samples = samples[estimates.usable]
     together = levels(samples)
-    variants = {
-        "a batch must equal its samples fitted singly": lambda: np.vstack(
-            [levels(row[None]) for row in samples]
-        ),
+    variants: dict[str, Callable[[], Array]] = {
+        "a batch must equal its samples fitted singly": lambda: np.vstack([levels(row[None]) for row in samples]),
         "the order of the values must not matter": lambda: levels(samples[:, ::-1]),
         "missing values (NaN) must be ignored": lambda: levels(with_gaps(samples)),
         "the levels must follow a change of units": lambda: levels(samples * 1e4) / 1e4,

@@ -34,6 +34,4 @@ class AndersonDarling(fk.Criterion):
     def evaluate(self, fitted: fk.Fitted) -> Array:
         n, x = fitted.sample.count, fitted.sample.sorted
         share = (2 * fitted.rank - 1) / n[:, None]
-        return -n - fitted.total(
-            share * fitted.distribution.logcdf(x) + (2 - share) * fitted.distribution.logsf(x)
-        )
+        return -n - fitted.total(share * fitted.distribution.logcdf(x) + (2 - share) * fitted.distribution.logsf(x))

@@ -25,9 +25,7 @@ class Slsc(_OnPaper):
         paper, quantile = fitted.distribution.reduced_variate, fitted.distribution.ppf
         observed, expected = paper(fitted.sample.sorted), paper(quantile(fitted.positions(self.positions)))
         ends = paper(quantile(np.array([[0.01, 0.99]])))
-        return np.sqrt(fitted.total((observed - expected) ** 2) / fitted.sample.count) / (
-            ends[:, 1] - ends[:, 0]
-        )
+        return np.sqrt(fitted.total((observed - expected) ** 2) / fitted.sample.count) / (ends[:, 1] - ends[:, 0])
 
 
 class Ppcc(_OnPaper):

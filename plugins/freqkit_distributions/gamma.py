@@ -4,10 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    stirling_remainder,
-)
+from freqkit.numerics import Array, stirling_remainder
 from freqkit_distributions.pearson3 import TEMME_SKEW, Pearson3
 
 

@@ -4,34 +4,12 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    expm1_over,
-)
+from freqkit.numerics import Array, expm1_over
 from freqkit_distributions.gumbel import Gumbel
 from freqkit_distributions.shared.generalized import Generalized
 
 # Below -1 the density is infinite at the upper end. The values crowd towards -1, where maxima are shallow.
-SCAN = (
-    -0.998,
-    -0.97,
-    -0.92,
-    -0.85,
-    -0.75,
-    -0.6,
-    -0.4,
-    -0.2,
-    0.0,
-    0.25,
-    0.5,
-    0.8,
-    1.2,
-    1.7,
-    2.3,
-    3.0,
-    4.0,
-    5.5,
-)
+SCAN = (-0.998, -0.97, -0.92, -0.85, -0.75, -0.6, -0.4, -0.2, 0.0, 0.25, 0.5, 0.8, 1.2, 1.7, 2.3, 3.0, 4.0, 5.5)
 REGULAR = (SCAN[0], np.inf)
 
 

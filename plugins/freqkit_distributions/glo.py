@@ -4,9 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.shared.generalized import Generalized
 from freqkit_distributions.shared.location_scale import LocationScale
 
@@ -45,9 +43,7 @@ class Glo(Generalized):
     kernel = _Logistic()
     parameters = (
         *kernel.parameters,
-        fk.Parameter.shape(
-            regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)
-        ),
+        fk.Parameter.shape(regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),
     )
 
     def rough_shape(self, t3: Array) -> Array:

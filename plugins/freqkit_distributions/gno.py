@@ -4,10 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    expm1_over,
-)
+from freqkit.numerics import Array, expm1_over
 from freqkit_distributions.normal import Normal
 from freqkit_distributions.shared.generalized import Generalized
 
@@ -24,10 +21,7 @@ class Gno(Generalized):
 
     name = "gno"
     kernel = Normal()
-    parameters = (
-        *kernel.parameters,
-        fk.Parameter.shape(scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),
-    )
+    parameters = (*kernel.parameters, fk.Parameter.shape(scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)))
 
     def rough_shape(self, t3: Array) -> Array:
         return t3 / L_SKEWNESS_SLOPE * (1 + 0.28 * t3**2)

@@ -2,9 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.exponential import Exponential
 from freqkit_distributions.gev import Gev
 from freqkit_distributions.shared.generalized import Generalized

@@ -4,9 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.shared.location_scale import LocationScale
 
 L_SKEWNESS = np.log2(9 / 8)
@@ -21,7 +19,8 @@ class Gumbel(LocationScale):
         return -z - np.exp(-z)
 
     def standard_scores(self, z: Array) -> fk.Scores:
-        bend = -np.exp(-z)
+        bend = -z
+        np.negative(np.exp(bend, out=bend), out=bend)
         return fk.Scores(bend - z, [-1 - bend], [[bend]])
 
     def standard_cdf(self, z: Array) -> Array:
@@ -57,7 +56,7 @@ class GumbelForMinima(LocationScale):
         return self._mirror.standard_logpdf(-z)
 
     def standard_scores(self, z: Array) -> fk.Scores:
-        value, (slope,), second = self._mirror.standard_scores(-z)
+        value, (slope,), second, _ = self._mirror.standard_scores(-z)
         return fk.Scores(value, [-slope], second)
 
     def standard_cdf(self, z: Array) -> Array:

@@ -3,15 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    Derivatives,
-    Rows,
-    expm1_over,
-    gauss_newton,
-    log1p_over,
-    maximize,
-)
+from freqkit.numerics import Array, Derivatives, Rows, expm1_over, gauss_newton, log1p_over, maximize
 from freqkit_distributions.gev import Gev
 from freqkit_distributions.shared.location_scale import LocationScale
 
@@ -27,9 +19,7 @@ class Kappa(fk.Distribution):
     parameters = (
         *LocationScale.parameters,
         fk.Parameter.shape("k", regular=(-np.inf, 0.998)),
-        fk.Parameter.shape(
-            "h", regular=(-np.inf, 0.998), scan=(-8, -4, -2, -1, -0.5, 0, 0.3, 0.55, 0.75, 0.9, 0.998)
-        ),
+        fk.Parameter.shape("h", regular=(-np.inf, 0.998), scan=(-8, -4, -2, -1, -0.5, 0, 0.3, 0.55, 0.75, 0.9, 0.998)),
     )
     convention = fk.Note("k and h have Hosking's signs, so k < 0 is a heavy upper tail.")
     lmoment_range = (
@@ -78,9 +68,7 @@ class Kappa(fk.Distribution):
 
         # From the generalised Pareto, as Hosking does: it leads to the branch with h above -1.
         pareto = np.stack([(1 - 3 * t3) / (1 + t3), np.ones_like(t3)], axis=1)
-        found = maximize(
-            misfit, pareto, units=np.array([1.0, 0.7]), lower=-1.0, tolerance=1e-16, max_iterations=60
-        )
+        found = maximize(misfit, pareto, units=np.array([1.0, 0.7]), lower=-1.0, tolerance=1e-16, max_iterations=60)
         solved = (found.value > -1e-14) & (t4 <= (1 + 5 * t3**2) / 6)
         k, h = np.where(solved, found.x.T, np.nan)
         standard_l1, standard_l2 = self.lmoments(2, 0.0, 1.0, k, h)

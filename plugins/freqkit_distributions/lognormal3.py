@@ -3,9 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.gno import Gno
 from freqkit_distributions.normal import Normal
 
@@ -28,9 +26,7 @@ class LogNormal3(fk.Reparametrized):
     def information(self, c: Array, k: Array, b: Array) -> Array:
         lam = np.exp(0.5 / k**2)
         with_c, with_k = -(k**2) * lam / c**2, -2 * lam / (k * c)
-        return np.array(
-            [[k**2 / c**2, 0, with_c], [0, 2 / k**2, with_k], [with_c, with_k, (1 + k**2) * lam**4 / c**2]]
-        )
+        return np.array([[k**2 / c**2, 0, with_c], [0, 2 / k**2, with_k], [with_c, with_k, (1 + k**2) * lam**4 / c**2]])
 
     def quantities(self, c: Array, k: Array, b: Array) -> dict[str, Array]:
         excess = np.expm1(1 / k**2)

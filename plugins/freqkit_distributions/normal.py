@@ -4,9 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.shared.location_scale import LocationScale
 
 

@@ -5,12 +5,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    log1p_over,
-    log1p_remainder,
-    stirling_remainder,
-)
+from freqkit.numerics import Array, log1p_over, log1p_remainder, stirling_remainder
 from freqkit_distributions.shared.generalized import Generalized
 from freqkit_distributions.shared.location_scale import LocationScale
 
@@ -35,9 +30,7 @@ class Pearson3(LocationScale):
     name = "pearson3"
     parameters = (
         *LocationScale.parameters,
-        fk.Parameter.shape(
-            "skew", regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)
-        ),
+        fk.Parameter.shape("skew", regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),
     )
     convention = fk.Note("loc, scale and skew are the mean, standard deviation and skew.")
     lmoment_range = Generalized.lmoment_range
@@ -94,10 +87,7 @@ class Pearson3(LocationScale):
     def standard_isf(self, q: Array, skew: Array) -> Array:
         q, skew = np.broadcast_arrays(q, skew)
         result = np.full(q.shape, np.nan)
-        for rows, inverse in (
-            (skew >= TEMME_SKEW, special.gammainccinv),
-            (skew <= -TEMME_SKEW, special.gammaincinv),
-        ):
+        for rows, inverse in ((skew >= TEMME_SKEW, special.gammainccinv), (skew <= -TEMME_SKEW, special.gammaincinv)):
             shape = 4 / skew[rows] ** 2
             result[rows] = (inverse(shape, q[rows]) - shape) * skew[rows] / 2
         if (rows := np.abs(skew) < TEMME_SKEW).any():

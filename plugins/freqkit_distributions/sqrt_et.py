@@ -4,10 +4,7 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    unit_interval_rule,
-)
+from freqkit.numerics import Array, unit_interval_rule
 
 
 class _OnRoots(fk.Distribution):
@@ -55,9 +52,7 @@ class _OnRoots(fk.Distribution):
 
     def lmoments(self, order: int, loc: Array, scale: Array) -> Sequence[Array]:
         p, weights, x = _above_the_mass(loc, scale)
-        l1, l2, *higher = (
-            (weights * x * special.eval_sh_legendre(r, p)).sum(axis=-1) for r in range(max(order, 2))
-        )
+        l1, l2, *higher = ((weights * x * special.eval_sh_legendre(r, p)).sum(axis=-1) for r in range(max(order, 2)))
         return l1, l2, *(moment / l2 for moment in higher)
 
     def moments(self, order: int, loc: Array, scale: Array) -> Sequence[Array]:
@@ -67,11 +62,7 @@ class _OnRoots(fk.Distribution):
             (weights * (x - mean[..., None]) ** power).sum(axis=-1) + mass * (-mean) ** power
             for power in range(2, max(order, 2) + 1)
         )
-        return (
-            mean,
-            np.sqrt(variance),
-            *(moment / variance ** (power / 2) for power, moment in enumerate(higher, 3)),
-        )
+        return (mean, np.sqrt(variance), *(moment / variance ** (power / 2) for power, moment in enumerate(higher, 3)))
 
     def start(self, sample: fk.Batch) -> Sequence[Array]:
         roots = sample.transformed(np.sqrt)

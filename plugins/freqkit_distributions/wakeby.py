@@ -3,10 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-    expm1_over,
-)
+from freqkit.numerics import Array, expm1_over
 from freqkit_distributions.gpd import Gpd
 
 
@@ -22,9 +19,7 @@ class Wakeby(fk.Distribution):
         fk.Parameter.shape("alpha", in_data_units=True),
         fk.Parameter.shape("beta"),
         fk.Parameter.shape("gamma", in_data_units=True),
-        fk.Parameter.shape(
-            "delta", regular=(-0.998, np.inf), scan=(-0.998, -0.6, -0.3, 0.0, 0.3, 0.6, 1.0, 2.0)
-        ),
+        fk.Parameter.shape("delta", regular=(-0.998, np.inf), scan=(-0.998, -0.6, -0.3, 0.0, 0.3, 0.6, 1.0, 2.0)),
     )
     convention = fk.Note("The parameters are Hosking's, with loc for his ξ; delta > 0 is a heavy upper tail.")
     lmoment_range = "No valid Wakeby has these five L-moments; try gpd, which is its special case, or kappa."
@@ -39,9 +34,7 @@ class Wakeby(fk.Distribution):
         q = self.sf(x, loc, alpha, beta, gamma, delta)
         return -np.log(alpha * q ** (beta - 1) + gamma * q ** (-delta - 1))
 
-    def support(
-        self, loc: Array, alpha: Array, beta: Array, gamma: Array, delta: Array
-    ) -> tuple[Array, Array]:
+    def support(self, loc: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> tuple[Array, Array]:
         unbounded = ((gamma > 0) & (delta >= 0)) | ((alpha > 0) & (beta <= 0))
         height = np.where(alpha == 0, 0.0, alpha / np.asarray(beta)) - np.where(
             gamma == 0, 0.0, gamma / np.asarray(delta)
@@ -51,18 +44,12 @@ class Wakeby(fk.Distribution):
     def start(self, sample: fk.Batch) -> Sequence[Array]:
         matched = np.array(self.from_lmoments(sample.lmoments(5)))
         loc, scale, shape = Gpd().start(sample)
-        return list(
-            np.where(np.isfinite(matched), matched, [loc, scale / 2, 3 + np.abs(shape), scale, shape])
-        )
+        return list(np.where(np.isfinite(matched), matched, [loc, scale / 2, 3 + np.abs(shape), scale, shape]))
 
     def from_lmoments(self, lmoments: Array) -> Sequence[Array]:
         l1, l2, t3, t4, t5 = lmoments
         n1, n2, n3 = 3 - 25 * t3 + 32 * t4, -3 + 5 * t3 + 8 * t4, 3 + 5 * t3 + 2 * t4
-        c1, c2, c3 = (
-            7 - 85 * t3 + 203 * t4 - 125 * t5,
-            -7 + 25 * t3 + 7 * t4 - 25 * t5,
-            7 + 5 * t3 - 7 * t4 - 5 * t5,
-        )
+        c1, c2, c3 = (7 - 85 * t3 + 203 * t4 - 125 * t5, -7 + 25 * t3 + 7 * t4 - 25 * t5, 7 + 5 * t3 - 7 * t4 - 5 * t5)
         a, b, c = n2 * c3 - c2 * n3, n1 * c3 - c1 * n3, n1 * c2 - c1 * n2
         half_gap = np.sqrt(b * b - 4 * a * c) / (2 * np.abs(a))
         beta, delta = half_gap - b / (2 * a), half_gap + b / (2 * a)
@@ -70,11 +57,7 @@ class Wakeby(fk.Distribution):
         alpha = (1 + beta) * (2 + beta) * (3 + beta) * (1 + delta - (3 - delta) * t3) * share
         gamma = -(1 - delta) * (2 - delta) * (3 - delta) * (1 - beta - (3 + beta) * t3) * share
         loc = l1 - alpha / (1 + beta) - gamma / (1 - delta)
-        return list(
-            np.where(
-                _valid(alpha, beta, gamma, delta) & (delta < 1), [loc, alpha, beta, gamma, delta], np.nan
-            )
-        )
+        return list(np.where(_valid(alpha, beta, gamma, delta) & (delta < 1), [loc, alpha, beta, gamma, delta], np.nan))
 
 
 def _valid(alpha: Array, beta: Array, gamma: Array, delta: Array) -> Array:

@@ -3,9 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import (
-    Array,
-)
+from freqkit.numerics import Array
 from freqkit_distributions.gev import SCAN, Gev
 from freqkit_distributions.gumbel import GumbelForMinima
 from freqkit_distributions.shared.generalized import Generalized

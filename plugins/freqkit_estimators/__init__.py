@@ -12,12 +12,4 @@ from freqkit_estimators.mps import MaximumSpacing
 
 @fk.hookimpl
 def freqkit_estimators() -> list[type[fk.Estimator]]:
-    return [
-        MaximumLikelihood,
-        LMoments,
-        Moments,
-        LeastSquares,
-        MaximumSpacing,
-        GeneralizedLikelihood,
-        ExpectedMoments,
-    ]
+    return [MaximumLikelihood, LMoments, Moments, LeastSquares, MaximumSpacing, GeneralizedLikelihood, ExpectedMoments]

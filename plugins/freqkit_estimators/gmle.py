@@ -28,9 +28,7 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
                 "prior must map parameter names to priors, such as {'shape': scipy.stats.norm(0.1, 0.1)}."
             )
         for name, prior in (self.prior or {}).items():
-            fk.check_choice(
-                f"parameter of {structure.requested.name}", name, structure.requested.parameter_names
-            )
+            fk.check_choice(f"parameter of {structure.requested.name}", name, structure.requested.parameter_names)
             if not callable(getattr(prior, "logpdf", prior)):
                 raise fk.DataError(
                     f"The prior {prior!r} for {name} is not usable; give a frozen distribution or a function."
@@ -59,9 +57,7 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
                 "The family's default prior is part of the fit and of its limits, but not of the log-likelihood."
             )
         else:
-            note = fk.Note(
-                "The given prior is part of the fit and of its limits, but not of the log-likelihood."
-            )
+            note = fk.Note("The given prior is part of the fit and of its limits, but not of the log-likelihood.")
         return fk.Description({}, [note])
 
     def _priors(self, structure: fk.Structure) -> dict[int, Callable[[Array], Array]]:

@@ -39,9 +39,7 @@ class LeastSquares(fk.Estimator):
     positions: str | float = "hazen"
 
     def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
-        found = fk.search_maximum(
-            _PaperDistance(structure, batch, fk.plotting_positions(batch, self.positions))
-        )
+        found = fk.search_maximum(_PaperDistance(structure, batch, fk.plotting_positions(batch, self.positions)))
         return fk.Estimates(found.coefficients, found.status)
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:

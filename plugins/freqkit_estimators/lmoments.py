@@ -14,10 +14,7 @@ class LMoments(fk.Estimator):
     def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
         family, sample = structure.family.for_moments(batch)
         observed = sample.lmoments(max(structure.size, 2))
-        if (
-            structure.size == len(family.parameters)
-            and (solution := family.from_lmoments(observed)) is not None
-        ):
+        if structure.size == len(family.parameters) and (solution := family.from_lmoments(observed)) is not None:
             return fk.Estimates.where_finite(structure.coefficients(solution, batch))
         return match(structure, batch, family.lmoments, observed)
 

@@ -12,11 +12,7 @@ TOLERANCE = 1e-6
 
 class _Mismatch(fk.Objective):
     def __init__(
-        self,
-        structure: fk.Structure,
-        batch: fk.Batch,
-        statistics: Callable[..., Sequence[Array]],
-        observed: Array,
+        self, structure: fk.Structure, batch: fk.Batch, statistics: Callable[..., Sequence[Array]], observed: Array
     ) -> None:
         super().__init__(structure, batch)
         self._statistics, self._observed = statistics, observed

@@ -19,5 +19,5 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
             remedy = "try method='lmoments' (L-moments) or method='mps', or another family"
         return (
             f"The likelihood of {structure.requested.name} has no interior maximum for these data: it keeps rising "
-            f"towards a boundary, where the end of the distribution meets a data value or a parameter runs off; {remedy}."
+            f"towards a boundary, where the distribution's end meets a value or a parameter runs off; {remedy}."
         )

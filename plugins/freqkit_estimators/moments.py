@@ -39,9 +39,7 @@ class Moments(fk.Estimator):
 
     def describe(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> fk.Description:
         if self._corrects(structure):
-            note = fk.Note(
-                "The sample's variance and skew are corrected for bias; corrected=False uses divisor n."
-            )
+            note = fk.Note("The sample's variance and skew are corrected for bias; corrected=False uses divisor n.")
         else:
             note = fk.Note(
                 "The sample's moments have divisor n; corrected=True corrects the variance and skew for bias."

@@ -25,11 +25,7 @@ def fit_case(given, skew_option):
         [(row["year"], row["lower"], row["upper"]) for row in given["intervals"]],
         [(row["start"], row["end"], row["lower"], row["upper"]) for row in given["thresholds"]],
     )
-    regional = (
-        {}
-        if skew_option == "station"
-        else {key: given[key] for key in ("regional_skew", "regional_skew_mse")}
-    )
+    regional = {} if skew_option == "station" else {key: given[key] for key in ("regional_skew", "regional_skew_mse")}
     low = "mgbt" if given["low_outlier"] == "MGBT" else given["low_outlier"]
     return fk.fit(record, method="ema", low_outliers=low, **regional)
 
@@ -43,16 +39,12 @@ def test_peakfqs_output(bulletin):
                 fit.return_level(aep=quantiles["aep"], alpha=1 - wanted["confidence"]),
                 fit.summary(100).facts,
             )
-            assert fit.params.tolist() == pytest.approx(
-                [wanted[key] for key in ("mean", "sd", "skew")], abs=1e-4
-            ), case["id"]
-            assert int(facts["Low outliers"]) == wanted["n_low_outliers"], case["id"]
-            assert float(facts["Station skew MSE"]) == pytest.approx(wanted["station_skew_mse"], rel=1e-3), (
+            assert fit.params.tolist() == pytest.approx([wanted[key] for key in ("mean", "sd", "skew")], abs=1e-4), (
                 case["id"]
             )
-            assert found["level"].to_numpy() == pytest.approx(quantiles["flow"].to_numpy(), rel=1e-3), case[
-                "id"
-            ]
+            assert int(facts["Low outliers"]) == wanted["n_low_outliers"], case["id"]
+            assert float(facts["Station skew MSE"]) == pytest.approx(wanted["station_skew_mse"], rel=1e-3), case["id"]
+            assert found["level"].to_numpy() == pytest.approx(quantiles["flow"].to_numpy(), rel=1e-3), case["id"]
             assert found[["lower", "upper"]].to_numpy() == pytest.approx(
                 quantiles[["lower", "upper"]].to_numpy(), rel=1e-2
             ), case["id"]
@@ -101,9 +93,7 @@ def test_two_thousand_years_of_paleofloods_narrow_the_limits():
     mark, gauged = PARENT.isf(0.003), flows.index > 1940
     known = flows[gauged | (flows > mark)]
     record = fk.FloodRecord(known, historic=known.index[known.index <= 1940], thresholds=[(-59, 1940, mark)])
-    long, short = (
-        fk.fit(sample, method="ema").return_level(500).iloc[0] for sample in (record, flows[gauged])
-    )
+    long, short = (fk.fit(sample, method="ema").return_level(500).iloc[0] for sample in (record, flows[gauged]))
     assert long["lower"] < PARENT.isf(0.002) < long["upper"]
     assert long["upper"] / long["lower"] < (short["upper"] / short["lower"]) ** 0.5
 

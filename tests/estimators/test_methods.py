@@ -6,8 +6,7 @@ import freqkit as fk
 
 
 @pytest.mark.parametrize(
-    ("method", "wanted"),
-    [("pwm", (1.243918, 273.7280, 205.0740)), ("moments", (1.225712, 289.8745, 204.0214))],
+    ("method", "wanted"), [("pwm", (1.243918, 273.7280, 205.0740)), ("moments", (1.225712, 289.8745, 204.0214))]
 )
 def test_sqrt_et_on_osaka(osaka, method, wanted):
     fit = fk.fit(osaka, dist="sqrt_et", method=method)

@@ -44,9 +44,7 @@ def cases(r_cases, annual):
 
 def assert_parameters(fit, values):
     for ours, theirs in ((fit.params, values["params"]), (fit.bse, values["se"])):
-        assert ours.to_dict() == close(
-            {NAMES.get(name, name): value for name, value in theirs.items() if name != "k"}
-        )
+        assert ours.to_dict() == close({NAMES.get(name, name): value for name, value in theirs.items() if name != "k"})
     assert fit.llf == close(values["loglik"])
 
 
@@ -59,13 +57,9 @@ def test_maximum_likelihood(cases):
         for period, wanted in values["return_levels"].items():
             for ci in ("delta", "profile"):
                 found = fit.return_level(int(period[1:]), ci=ci).iloc[0].tolist()
-                assert found == close(
-                    [wanted[key] for key in ("level", "se", f"{ci}_lower", f"{ci}_upper")]
-                ), name
+                assert found == close([wanted[key] for key in ("level", "se", f"{ci}_lower", f"{ci}_upper")]), name
         if "xi_profile" in values:
-            assert fit.conf_int(method="profile").loc["shape"].tolist() == close(
-                list(values["xi_profile"].values())
-            )
+            assert fit.conf_int(method="profile").loc["shape"].tolist() == close(list(values["xi_profile"].values()))
             assert fit.compare_lr_test(fk.fit(table[column], dist="gumbel"))[0] == close(
                 values["lr_vs_gumbel"]["statistic"]
             )
@@ -83,9 +77,9 @@ def test_lmoments(cases):
         else:
             fit = fk.fit(table[column], dist=LMOM.get(code, code), method="lmoments")
             levels = fit.return_level([10, 100, 1000], ci=None)["level"]
-            assert list(np.log10(levels) if code == "lp3" else levels) == close(
-                list(values["quantiles"].values())
-            ), name
+            assert list(np.log10(levels) if code == "lp3" else levels) == close(list(values["quantiles"].values())), (
+                name
+            )
             wanted = {NAMES.get(key, key): value for key, value in values["params"].items()}
             shared = [key for key in fit.params.index if key in wanted]
             assert fit.params[shared].tolist() == close([wanted[key] for key in shared]), name
@@ -154,9 +148,7 @@ def test_osaka(shared, osaka):
         assert choice.table.at[name, "slsc"] == close(wanted["slsc"])
         assert choice.levels.loc[name].tolist() == pytest.approx(wanted["level"], rel=1e-5)
         for column in ("corrected", "se"):
-            assert choice.jackknife.loc[name, column].tolist() == pytest.approx(
-                wanted[f"jackknife_{column}"], rel=1e-3
-            )
+            assert choice.jackknife.loc[name, column].tolist() == pytest.approx(wanted[f"jackknife_{column}"], rel=1e-3)
 
 
 @pytest.mark.filterwarnings("ignore:The best .* is its limit")
@@ -190,9 +182,7 @@ def test_peer_faults_with_a_right_answer(peer_faults):
     fit, answer = case("gev_flood40_blowup")
     assert (level(fit), -fit.llf) == close((answer["q100"], answer["nll"]))
     fit, answer = case("gev_moments_raises", method="moments")
-    assert fit.params.to_dict() == close(
-        {NAMES.get(key, key): value for key, value in answer["moments"].items()}
-    )
+    assert fit.params.to_dict() == close({NAMES.get(key, key): value for key, value in answer["moments"].items()})
     fit, answer = case("gpd_unbounded", method="lmoments", fixed={"loc": 0})
     assert fit.params.tolist() == close([answer["lmoments"]["scale"], answer["lmoments"]["xi"]])
     fit, answer = case("p3_ln3_bound_on_minimum", dist="pearson3", method="lmoments")
@@ -200,9 +190,7 @@ def test_peer_faults_with_a_right_answer(peer_faults):
     fit, answer = case("wakeby_quantile", method="lmoments")
     assert (level(fit, 2), level(fit)) == close((answer["median"], answer["q100"]))
     fit, answer = case("low_flow_zeros", method="moments", tail="lower")
-    assert (fit.zero_probability, level(fit, 10), level(fit, 2)) == close(
-        (answer["p_zero"], 0, answer["q_T2"])
-    )
+    assert (fit.zero_probability, level(fit, 10), level(fit, 2)) == close((answer["p_zero"], 0, answer["q_T2"]))
     fit, answer = case("bootstrap_too_few", cov_type="expected")
     assert fit.return_level(100, ci="delta", alpha=0.001).iloc[0, 2:].tolist() == close(answer["delta_999"])
     for name in ("ln3_negative_skew", "weibull3_runs_to_limit"):
@@ -229,6 +217,4 @@ def test_lognormal3_finds_the_interior_maximum_where_peers_find_the_spike(peer_f
     gaps = np.linspace(1, 100, 9901)
     logs = np.log(x - x.min() + gaps[:, None])
     profile = -logs.sum(axis=1) - len(x) * np.log(logs.std(axis=1))
-    assert x.min() + fk.fit(x, dist="lognormal3").params["b"] == pytest.approx(
-        gaps[profile.argmax()], abs=0.01
-    )
+    assert x.min() + fk.fit(x, dist="lognormal3").params["b"] == pytest.approx(gaps[profile.argmax()], abs=0.01)

@@ -36,10 +36,7 @@ class ByQuantiles(fk.Distribution):
 @pytest.mark.parametrize("family", [Bare, stats.gumbel_r])
 @pytest.mark.parametrize("method", ["mle", "lmoments", "moments", "least_squares", "mps", "gmle"])
 def test_a_bare_family_gets_every_estimator_and_its_limits(osaka, family, method):
-    tables = [
-        fk.fit(osaka, dist=dist, method=method).return_level(100, replicates=400)
-        for dist in (family, "gumbel")
-    ]
+    tables = [fk.fit(osaka, dist=dist, method=method).return_level(100, replicates=400) for dist in (family, "gumbel")]
     assert tables[0].to_numpy() == pytest.approx(tables[1].to_numpy(), rel=1e-4)
 
 
@@ -48,12 +45,8 @@ def test_a_bare_family_gets_censoring_formulas_and_comparison(osaka, family):
     check_distribution(family)
     censored = fk.Censored.type1(osaka, left=65, right=150)
     for arguments in ((censored,), ("~ year", censored)):
-        assert fk.fit(*arguments, dist=family).llf == pytest.approx(
-            fk.fit(*arguments, dist="gumbel").llf, abs=1e-6
-        )
-    assert fk.compare(osaka, [family, "gumbel"]).table["se"].tolist() == pytest.approx(
-        [10.81997] * 2, rel=1e-4
-    )
+        assert fk.fit(*arguments, dist=family).llf == pytest.approx(fk.fit(*arguments, dist="gumbel").llf, abs=1e-6)
+    assert fk.compare(osaka, [family, "gumbel"]).table["se"].tolist() == pytest.approx([10.81997] * 2, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -70,9 +63,7 @@ def test_a_bare_family_gets_censoring_formulas_and_comparison(osaka, family):
 def test_scipy_distributions_reach_the_same_maximum(osaka, scipy, ours):
     fits = [fk.fit(osaka, dist=dist) for dist in (scipy, ours)]
     assert fits[0].llf == pytest.approx(fits[1].llf, abs=1e-6)
-    assert fits[0].return_level(100).to_numpy() == pytest.approx(
-        fits[1].return_level(100).to_numpy(), rel=1e-3
-    )
+    assert fits[0].return_level(100).to_numpy() == pytest.approx(fits[1].return_level(100).to_numpy(), rel=1e-3)
 
 
 def test_a_frozen_scipy_distribution_is_refused(osaka):
@@ -92,10 +83,7 @@ def test_a_frozen_scipy_distribution_is_refused(osaka):
         ({"start": lambda self, sample: (sample.mean, -sample.std)}, "inside its domain"),
         ({"start": lambda self, sample: (sample.values.mean(axis=1), 1.0)}, "missing values"),
         ({"lmoments": lambda self, order, loc, scale: (loc, scale, 0.0)}, "`lmoments` must agree"),
-        (
-            {"scores": lambda self, x, a, b: fk.Scores(self.logpdf(x, a, b), [x, x], [[x], [x, x]])},
-            "`scores`",
-        ),
+        ({"scores": lambda self, x, a, b: fk.Scores(self.logpdf(x, a, b), [x, x], [[x], [x, x]])}, "`scores`"),
         ({"cdf": lambda self, x, loc, scale: Bare.cdf(self, x, float(loc), scale)}, "broadcast"),
     ],
 )

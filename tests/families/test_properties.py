@@ -61,18 +61,14 @@ def test_shapes_pass_through_zero(name, shape):
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
 def test_a_fit_follows_a_change_of_units(osaka, name, factor):
     plain, scaled = fk.fit(osaka, dist=name), fk.fit(osaka[::-1] * factor, dist=name)
-    assert scaled.return_level(100).to_numpy() == pytest.approx(
-        plain.return_level(100).to_numpy() * factor, rel=1e-4
-    )
+    assert scaled.return_level(100).to_numpy() == pytest.approx(plain.return_level(100).to_numpy() * factor, rel=1e-4)
     assert scaled.llf == pytest.approx(plain.llf - len(osaka) * np.log(factor), abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["gev", "gumbel", "pearson3", "lognormal3", "glo"])
 def test_a_fit_follows_a_large_offset(osaka, name):
     plain, moved = (fk.fit(osaka + offset, dist=name).return_level(100) for offset in (0, 1e8))
-    assert (moved[["level", "upper"]] - 1e8).to_numpy() == pytest.approx(
-        plain[["level", "upper"]].to_numpy(), rel=1e-4
-    )
+    assert (moved[["level", "upper"]] - 1e8).to_numpy() == pytest.approx(plain[["level", "upper"]].to_numpy(), rel=1e-4)
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in ("wakeby", "kappa")])

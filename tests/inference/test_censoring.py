@@ -16,9 +16,7 @@ PEAKS = pd.Series([900.0, *fk.distribution("gumbel")(200, 80).rvs(30, seed=1)], 
     ],
 )
 def test_hashinos_lognormal_on_osaka(osaka, left, params, errors, level):
-    fit = fk.fit(
-        osaka if left is None else fk.Censored.type1(osaka, left=left), dist="lognormal3", cov_type="expected"
-    )
+    fit = fk.fit(osaka if left is None else fk.Censored.type1(osaka, left=left), dist="lognormal3", cov_type="expected")
     assert (*fit.params, *fit.bse, fit.return_level(100)["level"][100]) == pytest.approx(
         (*params, *errors, level), rel=1e-4
     )
@@ -32,8 +30,7 @@ def test_hashinos_lognormal_on_osaka(osaka, left, params, errors, level):
 
 def test_quadrature_gives_the_closed_form_information(osaka):
     errors = [
-        fk.fit(osaka, dist=name, cov_type="expected").return_level(100)["se"][100]
-        for name in ("lognormal3", "gno")
+        fk.fit(osaka, dist=name, cov_type="expected").return_level(100)["se"][100] for name in ("lognormal3", "gno")
     ]
     assert errors == pytest.approx([22.0652] * 2, rel=1e-4)
     with pytest.raises(fk.FitError, match="infinite"):
@@ -42,9 +39,7 @@ def test_quadrature_gives_the_closed_form_information(osaka):
 
 def test_rounding_costs_information_as_sheppard_says():
     fit = fk.fit(
-        fk.Censored.rounded(np.round(stats.norm.rvs(size=400, random_state=1)), 1),
-        dist="normal",
-        cov_type="expected",
+        fk.Censored.rounded(np.round(stats.norm.rvs(size=400, random_state=1)), 1), dist="normal", cov_type="expected"
     )
     assert fit.bse["loc"] ** 2 * 400 == pytest.approx(fit.params["scale"] ** 2 + 1 / 12, rel=1e-3)
 
@@ -83,9 +78,7 @@ def test_draws_are_censored_as_the_record_was():
 def test_every_interval_agrees_roughly_with_the_delta_method(osaka, method, ci):
     fit = fk.fit(fk.Censored.type2(osaka, left=20, right=2), method=method)
     found, delta = (fit.return_level(10, ci=name, replicates=400).iloc[0] for name in (ci, "delta"))
-    assert found[["lower", "upper"]].tolist() == pytest.approx(
-        delta[["lower", "upper"]].tolist(), abs=delta["se"]
-    )
+    assert found[["lower", "upper"]].tolist() == pytest.approx(delta[["lower", "upper"]].tolist(), abs=delta["se"])
 
 
 def test_nothing_treats_a_bound_as_a_value(osaka):
@@ -109,9 +102,7 @@ def test_hirsch_stedinger_positions():
 
 
 def test_a_flood_record_has_the_historical_likelihood():
-    record = fk.FloodRecord(
-        PEAKS, historic=[1880], intervals=[(1900, 700, 850)], thresholds=[(1850, 1949, 600)]
-    )
+    record = fk.FloodRecord(PEAKS, historic=[1880], intervals=[(1900, 700, 850)], thresholds=[(1850, 1949, 600)])
     assert record.counts == {"exact": 31, "left": 98, "right": 0, "interval": 1}
     fit = fk.fit(record, dist="gumbel")
     twin = stats.gumbel_r(*fit.params)

@@ -10,12 +10,7 @@ import freqkit as fk
 def table():
     generator, year = np.random.default_rng(1), np.arange(1900, 2020)
     frame = pd.DataFrame(
-        {
-            "year": year,
-            "soi": generator.normal(size=120),
-            "site": ["a", "b", "c"] * 40,
-            "month": year % 12 + 1,
-        }
+        {"year": year, "soi": generator.normal(size=120), "site": ["a", "b", "c"] * 40, "month": year % 12 + 1}
     )
     return frame.assign(peak=0.03 * year + frame["soi"] + generator.gumbel(size=120))
 
@@ -37,9 +32,7 @@ def test_a_normal_model_is_least_squares(table, ours, theirs):
     assert fit.return_level(2, at=table[::40], ci=None)["level"].tolist() == pytest.approx(
         ols.fittedvalues[::40].tolist()
     )
-    assert np.isfinite(
-        fit.return_level(100, at=table[:1].assign(year=2050)).iloc[0, -4:].to_numpy(float)
-    ).all()
+    assert np.isfinite(fit.return_level(100, at=table[:1].assign(year=2050)).iloc[0, -4:].to_numpy(float)).all()
 
 
 def test_names_links_and_awkward_columns(table):

@@ -21,10 +21,7 @@ def test_statsmodels_conventions(osaka):
 
 def test_profile_limits_against_the_normals_closed_form(osaka):
     half = osaka.std(ddof=0) * np.sqrt(np.expm1(stats.chi2.ppf(0.9, 1) / 92))
-    fit, wanted = (
-        fk.fit(osaka, dist="normal"),
-        pytest.approx([osaka.mean() - half, osaka.mean() + half], rel=1e-6),
-    )
+    fit, wanted = (fk.fit(osaka, dist="normal"), pytest.approx([osaka.mean() - half, osaka.mean() + half], rel=1e-6))
     assert fit.conf_int(0.1, "profile").loc["loc"].tolist() == wanted
     assert fit.return_level(2, alpha=0.1).iloc[0, 2:].tolist() == wanted
 
@@ -89,9 +86,7 @@ def test_lost_resamples_are_counted(osaka):
 def test_missing_values_and_short_records_are_noted(osaka):
     short = osaka[:9].mask(lambda rain: rain.index == 1890)
     notes = " ".join(fk.fit(short, dist="gumbel").summary(100).notes)
-    assert all(
-        part in notes for part in ("Missing values left out: 1 (1890)", "short: 8 years", "beyond ten times")
-    )
+    assert all(part in notes for part in ("Missing values left out: 1 (1890)", "short: 8 years", "beyond ten times"))
 
 
 def test_weights_are_counts(osaka):

@@ -26,9 +26,7 @@ def misses(parent, samples, method, ci):
         limits.append(fit.return_level(100, ci=ci, seed=seed).iloc[0, 2:].to_numpy())
     (lower, upper), truth = np.transpose(limits), parent.isf(0.01)
     lost = len(samples) - np.sum(lower <= upper)
-    return f"{np.mean(truth < lower):.1%} / {np.mean(truth > upper):.1%}" + (
-        f" ({lost} lost)" if lost else ""
-    )
+    return f"{np.mean(truth < lower):.1%} / {np.mean(truth > upper):.1%}" + (f" ({lost} lost)" if lost else "")
 
 
 def main(count=2000, size=30):

@@ -27,7 +27,5 @@ def test_its_fit_is_scipys():
 
 
 def test_the_command_line_finds_it():
-    assert ["distribution", "loglogistic", "freqkit-loglogistic"] in map(
-        str.split, run("plugins").splitlines()
-    )
+    assert ["distribution", "loglogistic", "freqkit-loglogistic"] in map(str.split, run("plugins").splitlines())
     assert "loglogistic by mle" in run("analyze", "--example", "osaka", "--candidates", "loglogistic")

@@ -43,9 +43,7 @@ class Generalized(LocationScale):
         return expm1_over(shape, self.kernel.standard_isf(q))
 
     def standard_support(self, shape: Array) -> tuple[Array, Array]:
-        low, high = (
-            np.where(shape == 0, end, expm1_over(shape, end)) for end in self.kernel.standard_support()
-        )
+        low, high = (np.where(shape == 0, end, expm1_over(shape, end)) for end in self.kernel.standard_support())
         return low, high
 
     def reduced_variate(self, x: Array, loc: Array, scale: Array, shape: Array) -> Array:
@@ -59,26 +57,45 @@ class Generalized(LocationScale):
         return loc, scale, shape / np.maximum(reach / 0.9, 1.0)
 
     def standard_scores(self, z: Array, shape: Array) -> fk.Scores:
-        y = log1p_over(shape, z)
-        y_z = 1 / (shape * z + 1)
+        """By the chain rule through y; y_z and y_s are its derivatives. It works in place, for speed."""
+        near_zero = np.abs(shape) < NEAR_ZERO
+        shape = np.where(shape == 0, 1e-100, shape)
+        inverse = 1 / shape
+        y_z = shape * z
+        log_gap = np.log1p(y_z)
+        y = log_gap * inverse
+        y_z += 1
+        np.divide(1.0, y_z, out=y_z)
         damped = z * y_z
-        y_s = (damped - y) * (1 / shape)
-        y_ss = (damped * damped + 2 * y_s) * (-1 / shape)
-        if (near_zero := np.abs(shape) < NEAR_ZERO).any():
+        y_s = damped - y
+        y_s *= inverse
+        minus_y_ss = damped * damped
+        minus_y_ss += y_s
+        minus_y_ss += y_s
+        minus_y_ss *= inverse
+        if near_zero.any():
             y_s = np.where(near_zero, z * z * (2 / 3 * shape * z - 0.5), y_s)
-            y_ss = np.where(near_zero, z * z * z * (2 / 3 - 1.5 * shape * z), y_ss)
+            minus_y_ss = np.where(near_zero, z * z * z * (1.5 * shape * z - 2 / 3), minus_y_ss)
 
-        value, (slope,), ((bend,),) = self.kernel.standard_scores(y)
-        slope = slope - shape
-        pull = bend * y_s - 1
-        return fk.Scores(
-            value - shape * y,
-            [slope * y_z, slope * y_s - y],
-            [
-                [(bend - shape * slope) * y_z * y_z],
-                [(pull - slope * damped) * y_z, (pull - 1) * y_s + slope * y_ss],
-            ],
-        )
+        value, (slope,), ((bend,),), _ = self.kernel.standard_scores(y)
+        value -= log_gap
+        slope -= shape
+        by_shape = slope * y_s
+        by_shape -= y
+        with_shape = bend * y_s
+        with_shape -= 1
+        mixed = np.multiply(slope, damped, out=damped)
+        np.subtract(with_shape, mixed, out=mixed)
+        mixed *= y_z
+        with_shape -= 1
+        with_shape *= y_s
+        minus_y_ss *= slope
+        with_shape -= minus_y_ss
+        bend -= np.multiply(shape, slope, out=y)
+        bend *= y_z
+        bend *= y_z
+        slope *= y_z
+        return fk.Scores(value, [slope, by_shape], [[bend], [mixed, with_shape]])
 
 
 def _clipped_variate(z: Array, shape: Array) -> Array:

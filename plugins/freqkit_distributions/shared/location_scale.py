@@ -54,9 +54,7 @@ class LocationScale(fk.Distribution):
 
     def lmoments(self, order: int, loc: Array, scale: Array, *shapes: Array) -> Sequence[Array]:
         closed_form = order <= 3 and hasattr(self, "standard_lmoments")
-        l1, l2, *ratios = (
-            self.standard_lmoments(*shapes) if closed_form else super().lmoments(order, 0, 1, *shapes)
-        )
+        l1, l2, *ratios = self.standard_lmoments(*shapes) if closed_form else super().lmoments(order, 0, 1, *shapes)
         return loc + scale * l1, scale * l2, *ratios
 
     def start(self, sample: fk.Batch) -> Sequence[Array]:
@@ -69,14 +67,15 @@ class LocationScale(fk.Distribution):
         return l1 - scale * standard_l1, scale, *shapes
 
     def scores(self, x: Array, loc: Array, scale: Array, *shapes: Array) -> fk.Scores:
-        shrink = -1 / scale
-        z = (loc - x) * shrink
-        value, (slope, *by_shape), ((bend,), *shape_rows) = self.standard_scores(z, *shapes)
-        stretch = z * slope + 1
-        mixed = z * bend + slope
-        first = [slope * shrink, stretch * shrink, *by_shape]
-        second = [[bend * shrink**2], [mixed * shrink**2, (z * mixed + stretch) * shrink**2]]
-        for with_z, *with_shapes in shape_rows:
-            with_loc = with_z * shrink
-            second.append([with_loc, z * with_loc, *with_shapes])
-        return fk.Scores(value - np.log(scale), first, second)
+        # This is the engine's innermost loop, so it works in place where it can.
+        z = x - loc
+        z *= 1 / scale
+        value, (slope, *by_shape), ((bend,), *shape_rows), _ = self.standard_scores(z, *shapes)
+        value -= np.log(scale)
+        stretch, mixed = z * slope, z * bend
+        stretch += 1
+        mixed += slope
+        with_scale = z * mixed
+        with_scale += stretch
+        second = [[bend], [mixed, with_scale], *([with_z, z * with_z, *rest] for with_z, *rest in shape_rows)]
+        return fk.Scores(value, [slope, stretch, *by_shape], second, [-1 / scale] * 2 + [None] * len(shapes))

@@ -1,5 +1,6 @@
 """Families whose logarithm follows another family."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ class Logarithmic(fk.Distribution):
 
     domain = "positive"
     base: fk.Distribution
-    log_base: float = np.e
+    log_base: float = math.e
 
     def __init__(self) -> None:
         self.parameters = tuple(replace(parameter, in_data_units=False) for parameter in self.base.parameters)

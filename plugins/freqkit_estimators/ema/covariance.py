@@ -40,12 +40,8 @@ def feedback(pearson: fk.Distribution, ranges: Intervals, skew: Array) -> Array:
 
     def filled(point: Array) -> Array:
         mean, std = point[..., :1], np.sqrt(point[..., 1:2])
-        moments = conditional_moments(pearson, (lower - mean) / std, (upper - mean) / std, point[..., 2:], 3)[
-            1
-        ]
-        return np.where(chance[..., None] < 1e-6, 0.0, chance[..., None] * shifted(moments, mean, std)).sum(
-            axis=-2
-        )
+        moments = conditional_moments(pearson, (lower - mean) / std, (upper - mean) / std, point[..., 2:], 3)[1]
+        return np.where(chance[..., None] < 1e-6, 0.0, chance[..., None] * shifted(moments, mean, std)).sum(axis=-2)
 
     raw = ranges.total(jacobian(filled, centre, np.full(3, 1e-5)), len(skew))
     return np.linalg.solve(_to_raw(skew), raw) / ranges.total(np.ones(len(centre)), len(skew))[:, None, None]
@@ -59,21 +55,10 @@ def _raw_covariance(pearson: fk.Distribution, ranges: Intervals, skew: Array) ->
     # Inside the range the value itself is seen, and outside only its zone.
     products[:, 1] = moments[:, 1][:, np.add.outer(np.arange(3), np.arange(3)) + 1]
     mean = np.einsum("gz,gzi->gi", chance, first)
-    scatter = ranges.total(
-        np.einsum("gz,gzij->gij", chance, products) - mean[:, :, None] * mean[:, None, :], len(skew)
-    )
+    scatter = ranges.total(np.einsum("gz,gzij->gij", chance, products) - mean[:, :, None] * mean[:, None, :], len(skew))
     change = _to_raw(skew)
-    gain = (
-        change
-        @ np.linalg.pinv(np.nan_to_num(np.eye(3) - feedback(pearson, ranges, skew)))
-        @ np.linalg.inv(change)
-    )
-    return (
-        gain
-        @ scatter
-        @ gain.transpose(0, 2, 1)
-        / ranges.total(np.ones(len(mean)), len(skew))[:, None, None] ** 2
-    )
+    gain = change @ np.linalg.pinv(np.nan_to_num(np.eye(3) - feedback(pearson, ranges, skew))) @ np.linalg.inv(change)
+    return gain @ scatter @ gain.transpose(0, 2, 1) / ranges.total(np.ones(len(mean)), len(skew))[:, None, None] ** 2
 
 
 def root_of(covariance: Array) -> Array:
@@ -121,17 +106,12 @@ def moment_covariance(pearson: fk.Distribution, ranges: Intervals, skew: Array) 
             points, weights = grid(factor(at), skew[rows])
             standard = np.stack(np.broadcast_arrays(0.0, 1.0, points[..., 2]), axis=-1)
             moments = shifted(standard, points[..., 0], np.sqrt(points[..., 1]))
-            return ((weighted_covariance(moments, weights) - raw[rows]) / sizes[rows])[
-                ..., LOWER[0], LOWER[1]
-            ]
+            return ((weighted_covariance(moments, weights) - raw[rows]) / sizes[rows])[..., LOWER[0], LOWER[1]]
 
         return gauss_newton(residuals, entries, np.full(6, 1e-7))
 
     found = maximize(
-        misfit,
-        root_of(back @ raw @ back.transpose(0, 2, 1))[:, LOWER[0], LOWER[1]],
-        units=0.2,
-        tolerance=1e-14,
+        misfit, root_of(back @ raw @ back.transpose(0, 2, 1))[:, LOWER[0], LOWER[1]], units=0.2, tolerance=1e-14
     )
     root = factor(found.x)
     return (root @ root.transpose(0, 2, 1))[:, SWAP][:, :, SWAP]

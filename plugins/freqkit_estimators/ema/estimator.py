@@ -40,6 +40,7 @@ class ExpectedMoments(fk.Estimator):
     name = "ema"
     takes_censored = True
     takes_zeros = True
+    gives_covariance = True
     default_family = "logpearson3"
 
     low_outliers: str | float | None = "mgbt"
@@ -60,13 +61,9 @@ class ExpectedMoments(fk.Estimator):
         if self.low_outliers not in ("mgbt", None) and not (
             _is_number(self.low_outliers) and float(self.low_outliers or 0) >= 0
         ):
-            raise fk.DataError(
-                f"low_outliers={self.low_outliers!r} is not possible; give 'mgbt', a flow, or None."
-            )
+            raise fk.DataError(f"low_outliers={self.low_outliers!r} is not possible; give 'mgbt', a flow, or None.")
         regional = (self.regional_skew, self.regional_skew_mse)
-        if regional != (None, None) and not (
-            all(map(_is_number, regional)) and (self.regional_skew_mse or 0) >= 0
-        ):
+        if regional != (None, None) and not (all(map(_is_number, regional)) and (self.regional_skew_mse or 0) >= 0):
             raise fk.DataError(
                 "A regional skew needs its error; give numbers for both regional_skew= and regional_skew_mse=."
             )
@@ -79,9 +76,7 @@ class ExpectedMoments(fk.Estimator):
         station, solved = moments.copy(), np.flatnonzero(np.isfinite(moments).all(axis=0))
         if self.regional_skew is not None and solved.size:
             ranges, skew = logs.ranges.take(solved).standardized(*station[:2, solved]), station[2, solved]
-            years = batch.nobs[solved] * skew_error.mean_square_error(
-                pearson, ranges, skew, self._tested(logs)[solved]
-            )
+            years = batch.nobs[solved] * skew_error.mean_square_error(pearson, ranges, skew, self._tested(logs)[solved])
             if self.weighting == "hwn":
                 years = years * skew_error.effective_share(pearson, ranges, skew)
             years = years / np.float64(self.regional_skew_mse)
@@ -93,20 +88,13 @@ class ExpectedMoments(fk.Estimator):
             # From the mean, variance and skew in standard units to the coefficients: loc, log scale and skew.
             sizes = np.stack(np.broadcast_arrays(moments[1, solved], 0.5, 1.0), axis=-1)
             covariance[solved] = (
-                self._covariance(pearson, logs, solved, moments[:, solved].T)
-                * sizes[:, :, None]
-                * sizes[:, None, :]
+                self._covariance(pearson, logs, solved, moments[:, solved].T) * sizes[:, :, None] * sizes[:, None, :]
             )
         estimates = fk.Estimates.where_finite(structure.coefficients(moments, batch))
         return fk.Estimates(estimates.coefficients, estimates.status, covariance, {"station": station.T})
 
     def level_limits(
-        self,
-        structure: fk.Structure,
-        batch: fk.Batch,
-        estimates: fk.Estimates,
-        exceedance: Array,
-        alpha: float,
+        self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates, exceedance: Array, alpha: float
     ) -> tuple[Array, Array, Array]:
         pearson, logs = _pearson(structure), self._logs(batch)
         moments = np.ravel(structure.parameters(estimates.coefficients))
@@ -168,9 +156,7 @@ class ExpectedMoments(fk.Estimator):
         floor = np.maximum(floor, threshold[:, None])
         intervals = Intervals.of(lower, upper, lower < upper)
         ranges = Intervals.of(floor, np.maximum(ceiling, floor), batch.present)
-        return _Logs(
-            fk.Batch(np.where(lower == upper, lower, np.nan)), intervals, ranges, threshold, outliers
-        )
+        return _Logs(fk.Batch(np.where(lower == upper, lower, np.nan)), intervals, ranges, threshold, outliers)
 
     def _tested(self, logs: _Logs) -> Mask:
         return logs.outliers.any(axis=1) & (self.low_outliers == "mgbt")

@@ -48,18 +48,14 @@ def pvalues(n: int, omega: Array, exact_up_to: float = EXACT_FREEDOM) -> Array:
 @functools.cache
 def _critical_values(n: int) -> Array:
     low = np.full((2, n // 2), -12.0)
-    return find_root(
-        lambda omega: np.log(pvalues(n, omega).clip(1e-12) / LEVELS), low, low + 11.9, tolerance=1e-7
-    )
+    return find_root(lambda omega: np.log(pvalues(n, omega).clip(1e-12) / LEVELS), low, low + 11.9, tolerance=1e-7)
 
 
 def statistics(ordered: Array) -> Array:
     """For each of the smaller half, its distance from the mean of the larger values, in their s.d."""
     n = ordered.shape[1]
     heights = ordered - ordered[:, -1:]
-    sums, squares = (
-        np.cumsum(terms[:, ::-1], axis=1)[:, ::-1][:, 1 : n // 2 + 1] for terms in (heights, heights**2)
-    )
+    sums, squares = (np.cumsum(terms[:, ::-1], axis=1)[:, ::-1][:, 1 : n // 2 + 1] for terms in (heights, heights**2))
     k = n - np.arange(1, n // 2 + 1)
     return (heights[:, : n // 2] - sums / k) / np.sqrt((squares - sums**2 / k) / (k - 1))
 

@@ -48,9 +48,7 @@ def conditional_moments(
     The recurrence comes from integrating by parts, and unlike ratios of gamma functions it holds through skew 0.
     """
     standard, ends = fk.Frozen(pearson, (0.0, 1.0, skew)), np.stack([lower, upper])
-    probability = np.where(
-        lower > 0, -np.diff(standard.sf(ends), axis=0), np.diff(standard.cdf(ends), axis=0)
-    )[0]
+    probability = np.where(lower > 0, -np.diff(standard.sf(ends), axis=0), np.diff(standard.cdf(ends), axis=0))[0]
     edge = np.nan_to_num((1 + skew * ends / 2) * standard.pdf(ends), posinf=0.0, neginf=0.0) / probability
     ends = np.where(np.isfinite(ends), ends, 0.0)
     moments = [np.zeros_like(probability), np.ones_like(probability)]
@@ -65,6 +63,5 @@ def shifted(moments: Array, offset: Array, factor: Array) -> Array:
     """The first three raw moments of offset + factor Z, from those of Z."""
     z1, z2, z3 = (moments[..., k] * factor ** (k + 1) for k in range(3))
     return np.stack(
-        [offset + z1, offset**2 + 2 * offset * z1 + z2, offset**3 + 3 * offset * (offset * z1 + z2) + z3],
-        axis=-1,
+        [offset + z1, offset**2 + 2 * offset * z1 + z2, offset**3 + 3 * offset * (offset * z1 + z2) + z3], axis=-1
     )

@@ -14,11 +14,7 @@ STANDARD = np.array([0.995, 0.99, 0.95, 0.9, 0.8, 0.5, 0.2, 0.1, 0.04, 0.02, 0.0
 
 
 def log_limits(
-    pearson: fk.Distribution,
-    covariance: Callable[[Array], Array],
-    moments: Array,
-    exceedance: Array,
-    alpha: float,
+    pearson: fk.Distribution, covariance: Callable[[Array], Array], moments: Array, exceedance: Array, alpha: float
 ) -> Array:
     """The standard error, lower and upper limits of log quantiles.
 
@@ -47,9 +43,7 @@ def _limits(
     def around(centres: Array) -> tuple[Array, Array]:
         points, weights = grid(root_of(covariance(centres)), centres[:, 2])
         mean, std = centres[:, :1], centres[:, 1:2]
-        return np.stack(
-            [mean + std * points[..., 0], std * np.sqrt(points[..., 1]), points[..., 2]], axis=-1
-        ), weights
+        return np.stack([mean + std * points[..., 0], std * np.sqrt(points[..., 1]), points[..., 2]], axis=-1), weights
 
     def quantiles(points: Array) -> Array:
         return pearson.isf(chances, *np.moveaxis(points, -1, 0)[..., None])
@@ -59,10 +53,6 @@ def _limits(
     errors = np.sqrt(np.einsum("pkk->pk", weighted_covariance(quantiles(second), inner_weights)))
     joint = weighted_covariance(np.stack([quantiles(first), errors], axis=-1).transpose(1, 0, 2), weights)
     variance, slope = joint[:, 0, 0], joint[:, 0, 1] / joint[:, 0, 0]
-    freedom = np.maximum(
-        variance / (2 * np.maximum(joint[:, 1, 1] - slope**2 * variance, 1e-9 * variance)), 5
-    )
+    freedom = np.maximum(variance / (2 * np.maximum(joint[:, 1, 1] - slope**2 * variance, 1e-9 * variance)), 5)
     t = special.stdtrit(freedom, 1 - alpha / 2) * np.array([[-1], [1]])
-    return np.vstack(
-        [np.sqrt(variance), quantiles(fit) + np.sqrt(variance) * t / np.maximum(1 - slope * t, 0.5)]
-    )
+    return np.vstack([np.sqrt(variance), quantiles(fit) + np.sqrt(variance) * t / np.maximum(1 - slope * t, 0.5)])

@@ -17,9 +17,7 @@ def _bulletin_17b_error(n: Array, skew: Array) -> Array:
 
 def _variance(pearson: fk.Distribution, ranges: Intervals, skew: Array) -> Array:
     small = np.abs(skew) <= SMALL_SKEW
-    variance = moment_covariance(pearson, ranges, np.where(small, SMALL_SKEW, np.clip(skew, -1.5, 1.5)))[
-        :, 2, 2
-    ]
+    variance = moment_covariance(pearson, ranges, np.where(small, SMALL_SKEW, np.clip(skew, -1.5, 1.5)))[:, 2, 2]
     if (rows := np.flatnonzero(small)).size:
         mirrored = moment_covariance(pearson, ranges.take(rows), np.full(len(rows), -SMALL_SKEW))[:, 2, 2]
         # This weight is negative, so it extrapolates. It looks like a slip, but it is what PeakFQ does.
@@ -27,9 +25,7 @@ def _variance(pearson: fk.Distribution, ranges: Intervals, skew: Array) -> Array
     return variance
 
 
-def mean_square_error(
-    pearson: fk.Distribution, ranges: Intervals, skew: Array, tested_outliers: Mask
-) -> Array:
+def mean_square_error(pearson: fk.Distribution, ranges: Intervals, skew: Array, tested_outliers: Mask) -> Array:
     """Bulletin 17B's formula, scaled for the censoring unless the Grubbs-Beck test found outliers."""
     n = ranges.total(np.ones(len(ranges.owner)), len(skew))
     error = _bulletin_17b_error(n, skew)
@@ -37,9 +33,7 @@ def mean_square_error(
     if (rows := np.flatnonzero(~tested_outliers & (censored | (n > 150)))).size:
         years, infinite = np.minimum(n[rows], 150), np.full(len(rows), np.inf)
         plain = _variance(pearson, Intervals(np.arange(len(rows)), -infinite, infinite, years), skew[rows])
-        error[rows] = (
-            _bulletin_17b_error(years, skew[rows]) * _variance(pearson, ranges.take(rows), skew[rows]) / plain
-        )
+        error[rows] = _bulletin_17b_error(years, skew[rows]) * _variance(pearson, ranges.take(rows), skew[rows]) / plain
     return error
 
 

@@ -1,0 +1,1 @@
+"""Fits over xarray dimensions: grids, stations, ensemble members, groups and moving windows."""

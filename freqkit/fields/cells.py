@@ -1,0 +1,131 @@
+"""What is done to a block of cells, on plain arrays. It travels whole to Dask's workers, plugins and all."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.criterion import Criterion
+from freqkit.contracts.estimator import Status
+from freqkit.inference.fits import Fits, Plan
+from freqkit.inference.formula import COLLINEAR, Terms
+from freqkit.inference.targets import Target, bootstrap_limits, delta_errors
+from freqkit.numerics import Array
+
+Designs = Mapping[str, Array]
+Asked = Callable[[Designs], Target]
+
+
+class Covariates(NamedTuple):
+    """A table of what all cells share, and the names of the arrays that differ by cell."""
+
+    shared: pd.DataFrame
+    own: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A model for every cell. Its coefficients are those of the formula's own terms, so cells can be compared."""
+
+    plan: Plan
+    terms: Mapping[str, Terms]
+    covariates: Covariates
+
+    @property
+    def size(self) -> int:
+        return self.plan.structure.size + self.plan.occurrence.size
+
+    def fit(self, values: Array, *own: Array) -> Array:
+        """For each cell its status, count and log-likelihood, then its coefficients and their covariance."""
+        _, fits, basis = self._fit(values, own)
+        covariance = (
+            np.full((len(values), self.size, self.size), np.nan) if fits.covariance is None else fits.covariance
+        )
+        coefficients = fits.coefficients
+        if basis is not None:
+            coefficients, covariance = (basis @ coefficients[:, :, None])[:, :, 0], basis @ covariance @ basis.mT
+        status = np.where(np.isinf(values).any(axis=1), Status.FAILED, fits.status)
+        return np.column_stack([status, fits.batch.nobs, fits.llf, coefficients, covariance.reshape(len(values), -1)])
+
+    def criterion(self, criterion: Criterion, values: Array, *own: Array) -> Array:
+        return self._fit(values, own)[1].criterion(criterion)[:, None]
+
+    def resampled_covariance(self, replicates: int, seed: int, values: Array, *own: Array) -> Array:
+        draws = self._bootstrap(replicates, seed, values, own)[1]
+        count = np.isfinite(draws[..., :1]).sum(axis=0)
+        centred = np.nan_to_num(draws - np.nansum(draws, axis=0) / count)
+        covariance = np.einsum("bcp,bcq->cpq", centred, centred).reshape(len(values), -1)
+        return np.where(count > 1, covariance / (count - 1), np.nan)
+
+    def estimate(self, asked: Asked, at: Covariates, coefficients: Array, *own: Array) -> Array:
+        return asked(self.designs(at, own)).function(coefficients)
+
+    def error(self, asked: Asked, at: Covariates, coefficients: Array, covariance: Array, *own: Array) -> Array:
+        return delta_errors(asked(self.designs(at, own)), coefficients, covariance.reshape(-1, self.size, self.size))
+
+    def bootstrap(
+        self, asked: Asked, at: Covariates, alpha: float, replicates: int, seed: int, values: Array, *arrays: Array
+    ) -> Array:
+        """Standard errors, lower limits and upper limits side by side, and last the number of lost resamples."""
+        fitted_own, asked_own = arrays[: len(self.covariates.own)], arrays[len(self.covariates.own) :]
+        estimates, draws = self._bootstrap(replicates, seed, values, fitted_own)
+        limits = bootstrap_limits(asked(self.designs(at, asked_own)), estimates, draws, alpha)
+        return np.column_stack([*limits, np.isnan(draws[..., 0]).sum(axis=0)])
+
+    def designs(self, at: Covariates, own: tuple[Array, ...]) -> dict[str, Array]:
+        """Each parameter's terms as (cells or 1, terms, rows); NaN where a covariate is missing."""
+        designs = {}
+        for parameter, terms in self.terms.items():
+            used = terms.expression.aliases
+            arrays = {name: array for name, array in zip(at.own, own, strict=True) if name in used}
+            cells = len(next(iter(arrays.values()))) if arrays else 1
+            frame = at.shared.iloc[np.tile(np.arange(len(at.shared)), cells)].reset_index(drop=True)
+            frame = frame.assign(**{name: array.ravel() for name, array in arrays.items()})
+            known = frame[[name for name in used if name in frame]].notna().all(axis=1).to_numpy()
+            columns = np.full((len(frame), len(terms.names)), np.nan)
+            if known.any():
+                columns[known] = terms.columns(frame[known])
+            designs[parameter] = columns.reshape(cells, len(at.shared), -1).mT
+        return designs
+
+    def _fit(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Fits, Array]:
+        """The batch, its fits on orthogonal designs, and the matrices that turn coefficients back into the terms'."""
+        unusable = np.isinf(values).any(axis=1, keepdims=True)
+        designs, basis = self.designs(self.covariates, own), None
+        if designs:
+            basis = np.tile(np.eye(self.size), (max(map(len, designs.values())), 1, 1))
+        for predictor in self.plan.structure.predictors:
+            if predictor.modelled:
+                design = designs[predictor.parameter.name]
+                known = np.isfinite(design).all(axis=1)
+                design = np.where(known[:, None], design, 0.0)
+                triangle = np.linalg.qr(design.mT, mode="r")
+                collinear = (np.abs(np.einsum("ckk->ck", triangle)) <= COLLINEAR * np.linalg.norm(design, axis=2)).any(
+                    axis=1
+                )
+                triangle[collinear] = np.eye(design.shape[1])
+                own_basis = np.linalg.inv(triangle) * np.sqrt(design.shape[2])
+                designs[predictor.parameter.name] = own_basis.mT @ design
+                basis[:, predictor.columns, predictor.columns] = own_basis  # type: ignore[index]
+                unusable = unusable | ~known | collinear[:, None]
+        batch = Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs)
+        return batch, self.plan.fit(batch), basis
+
+    def _bootstrap(self, replicates: int, seed: int, values: Array, own: tuple[Array, ...]) -> tuple[Array, Array]:
+        """The coefficients, and (replicates, cells, p) refitted to draws from them.
+
+        Every cell takes the same uniforms, so the answer cannot depend on how the cells are chunked.
+        """
+        batch, fits, basis = self._fit(values, own)
+        uniforms = 1 - np.random.default_rng(seed).random((replicates, 1, values.shape[1]))
+        draws = self.plan.occurrence.draw(*self.plan.distribution(fits.coefficients, batch.designs), uniforms)
+        copies = batch.take(np.tile(np.arange(len(batch)), replicates))
+        simulated = replace(copies, values=np.where(batch.present, draws, np.nan).reshape(copies.values.shape))
+        found = np.concatenate(
+            [fits.coefficients[None], self.plan.fit(simulated).coefficients.reshape(replicates, len(batch), -1)]
+        )
+        found = found if basis is None else (basis @ found[..., None])[..., 0]
+        return found[0], found[1:]

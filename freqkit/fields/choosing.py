@@ -1,0 +1,59 @@
+"""Choose among candidates cell by cell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freqkit import registry
+from freqkit.fields.fitting import fit_field
+from freqkit.fields.results import FieldResults
+from freqkit.inference import defaults
+from freqkit.inference.selection import SAME, parse_candidates
+
+
+@dataclass(frozen=True, eq=False)
+class FieldChoice:
+    """What `compare_field` returns.
+
+    Attributes:
+        fits: Each candidate's field.
+        scores: The criterion, along ``candidate``.
+        choice: Each cell's best candidate; empty text where none has a fit. A tie goes to the earlier one.
+    """
+
+    fits: Mapping[str, FieldResults]
+    scores: xr.DataArray
+    choice: xr.DataArray
+
+    def return_level(self, *args: Any, **options: Any) -> xr.Dataset:
+        """Each cell's levels from its own choice, with the arguments of `FieldResults.return_level`."""
+        (_, first), *others = ((label, fit.return_level(*args, **options)) for label, fit in self.fits.items())
+        for label, levels in others:
+            first = first.where(self.choice != label, levels)
+        return first.assign_attrs(distribution="chosen by cell")
+
+
+def compare_field(
+    *data: Any,
+    candidates: Any,
+    criterion: Any = defaults.FORMULA_CRITERION,
+    method: Any = defaults.ESTIMATOR,
+    **options: Any,
+) -> FieldChoice:
+    """Fit each candidate, written as for `compare`, with the arguments of `fit_field`, and take each cell's best."""
+    criterion = registry.criterion(criterion)
+    fits = {
+        c.label: fit_field(*data, dist=c.dist, method=c.method, **options) for c in parse_candidates(candidates, method)
+    }
+    scores = xr.concat([fit.criterion(criterion) for fit in fits.values()], pd.Index(list(fits), name="candidate"))
+    losses = (-scores if criterion.larger_is_better else scores).drop_vars("candidate")
+    best = losses.fillna(np.inf).min("candidate")
+    position = (losses <= best + SAME).argmax("candidate")
+    labels = np.array([*fits, ""])
+    position = cast(xr.DataArray, position).where(losses.notnull().any("candidate"), len(fits))
+    choice = xr.apply_ufunc(labels.take, position, dask="parallelized", output_dtypes=[labels.dtype])
+    return FieldChoice(fits, scores, choice.rename("choice"))

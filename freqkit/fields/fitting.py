@@ -1,0 +1,124 @@
+"""Fit one model to every cell of an array."""
+
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freqkit import registry
+from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts.estimator import Estimator
+from freqkit.fields.cells import Cells, Covariates
+from freqkit.fields.mapping import map_cells
+from freqkit.fields.results import FieldResults, Source
+from freqkit.inference import defaults, diagnosis
+from freqkit.inference.fits import Plan, block_size
+from freqkit.inference.formula import covariates_of, parse, with_time_fields
+from freqkit.inference.model import Model
+from freqkit.inference.occurrence import Annual, WithZeros
+from freqkit.records.values import listed
+
+
+def fit_field(
+    data: Any,
+    source: Any = None,
+    /,
+    dist: Any = None,
+    method: Any = defaults.ESTIMATOR,
+    *,
+    dim: Hashable | None = None,
+    fixed: Mapping[str, float] | None = None,
+    tail: str | None = None,
+    zeros: str | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> FieldResults:
+    """Fit along ``dim`` in every cell: ``fit_field(array)``, or ``fit_field("~ year", array)``.
+
+    A cell that has no fit gets a status and NaN. A Dask array gives lazy results.
+
+    Args:
+        data: A DataArray, or a formula.
+        source: For a formula, a DataArray, or a Dataset that also holds covariates, shared or by cell.
+        dist: The family; by default the GEV.
+        method: The estimator.
+        dim: The dimension of the samples; by default ``time`` or ``year``.
+        fixed: As for `Model`.
+        tail: As for `Model`.
+        zeros: As for `Model`.
+        workers: Threads for data in memory; by default one a core.
+        progress: Whether to show a bar; by default, on a terminal.
+        **options: The estimator's own options.
+    """
+    formula, data = (data, source) if isinstance(data, str) else (None, data)
+    if not isinstance(data, xr.DataArray | xr.Dataset) or (formula is None and source is not None):
+        raise DataError("fit_field takes a DataArray or Dataset, after any formula; give the rest by name.")
+    estimator = registry.estimator(method).with_options(**options)
+    family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
+    values = _response(data, parse(formula, family)[0].strip("`") if formula else "")
+    if dim is None:
+        dim = next((name for name in ("time", "year") if name in values.dims), "time")
+    check_choice("dimension", dim, values.dims)
+
+    variables = {str(name): data[name] for name in (data.variables if isinstance(data, xr.Dataset) else data.coords)}
+    shared = with_time_fields(pd.DataFrame(index=values.get_index(dim)))
+    used = covariates_of(formula, family, [*shared.columns, *variables]) if formula else []
+    named = {name: variables[name] for name in used if name in variables}
+    shared = shared.assign(**{name: array.to_numpy() for name, array in named.items() if array.dims == (dim,)})
+    own = {name: array for name, array in named.items() if array.dims != (dim,)}
+    for name, array in own.items():
+        if dim not in array.dims or array.dtype.kind not in "fiub":
+            raise DataError(f"The covariate {name} must be numbers that vary along {dim}; remove it or convert it.")
+
+    check_choice("zeros option", zeros or "mass", ("mass", "values"))
+    tail = tail or values.attrs.get("tail", "upper")
+    mass = zeros == "mass" or (zeros is None and tail == "lower")
+    covariates = Covariates(shared[[name for name in used if name not in own]], tuple(own))
+    model, cells = build(family, estimator, formula, fixed, tail, mass, covariates)
+    fitted = Source(values, own, str(dim))
+    outputs, block = 3 + cells.size + cells.size**2, block_size(values.sizes[dim])
+    packed = map_cells(cells.fit, fitted.inputs, outputs, block, workers=workers, progress=progress)
+    time = values[dim].reset_coords(drop=True)
+    return FieldResults(model, cells, packed, time, values.attrs.get("units"), fitted, workers)
+
+
+def build(
+    family: Any, estimator: Estimator, formula: str | None, fixed: Any, tail: str, mass: bool, covariates: Covariates
+) -> tuple[Model, Cells]:
+    """A model of a stand-in cell, which checks the options and names the terms, and the model for all cells."""
+    # Covariates that differ by cell are not read here, since that would compute a lazy array.
+    stand_ins = 1 + np.random.default_rng(defaults.SEED).random((len(covariates.own), len(covariates.shared)))
+    frame = covariates.shared.assign(**dict(zip(covariates.own, stand_ins, strict=True)))
+    frame = frame[frame.notna().all(axis=1)]
+    model = Model(np.ones(len(frame)), family, fixed=fixed, tail=tail)
+    if formula is not None:
+        model._add_terms(formula, frame)
+    for terms in model._terms.values():
+        for name in covariates.own:
+            if (alias := terms.expression.aliases.get(name)) and (
+                alias in terms.learnt_from or re.search(rf"\bC\(\s*{alias}", terms.expression.text)
+            ):
+                raise DataError(
+                    f"{name} differs by cell, so it has no single centre, knots or categories; use plain terms "
+                    f"such as {name} + I({name}**2), or transform it first."
+                )
+    plan = Plan(model._structure, estimator, (WithZeros if mass else Annual)(tail))
+    diagnosis.check_method(plan, model._batch, "observed")
+    return model, Cells(plan, model._terms, covariates)
+
+
+def _response(data: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:
+    if isinstance(data, xr.Dataset):
+        if not name and len(data.data_vars) != 1:
+            raise DataError(f"The Dataset holds {listed(list(data.data_vars))}; select one, or name it in a formula.")
+        check_choice("variable", name := name or str(next(iter(data.data_vars))), data.data_vars)
+        data = data[name]
+    elif name:
+        check_choice("variable", name, [data.name])
+    if data.dtype.kind not in "fiu":
+        raise DataError(f"The values are of type {data.dtype}; pass the measured amounts, as real numbers.")
+    return data

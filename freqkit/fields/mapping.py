@@ -1,0 +1,69 @@
+"""Run a function of many cells over any xarray dimensions: lazily under Dask, and otherwise on every core."""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import cast
+
+import numpy as np
+import xarray as xr
+
+from freqkit.display.progress import progress as with_progress
+from freqkit.numerics import Array
+
+OUTPUT = "_output"
+
+
+def map_cells(
+    function: Callable[..., Array],
+    inputs: Sequence[tuple[xr.DataArray, str]],
+    outputs: int,
+    block: int,
+    *,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> xr.DataArray:
+    """Apply ``function``, from arrays (cells, along their named dimension) to (cells, outputs), a block at a time."""
+    # An earlier output, as an input, must not share its dimension with this one.
+    inputs = [(array.rename({dim: "_input"}), "_input") if dim == OUTPUT else (array, dim) for array, dim in inputs]
+    lazy = any(array.chunks for array, _ in inputs)
+    # Dask already spreads the chunks over the cores, and has progress bars of its own.
+    workers, progress = (1, False) if lazy else (workers or os.cpu_count() or 1, progress)
+    result = xr.apply_ufunc(
+        functools.partial(_in_blocks, function, outputs, block, workers, progress),
+        *(array.chunk({dim: -1}) if array.chunks else array for array, dim in inputs),
+        input_core_dims=[[dim] for _, dim in inputs],
+        output_core_dims=[[OUTPUT]],
+        dask="parallelized",
+        dask_gufunc_kwargs={"output_sizes": {OUTPUT: outputs}},
+        output_dtypes=[float],
+        keep_attrs="override",
+    )
+    result.name, result.attrs = None, {}
+    return cast(xr.DataArray, result)
+
+
+def _in_blocks(
+    function: Callable[..., Array], outputs: int, block: int, workers: int, progress: bool | None, *arrays: Array
+) -> Array:
+    shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
+    views = [np.broadcast_to(array, (*(shape or (1,)), array.shape[-1])) for array in arrays]
+    result = np.empty((math.prod(shape), outputs))
+
+    def run(first: int) -> None:
+        # Only this block is copied, however the input is laid out.
+        cells = np.unravel_index(np.arange(first, min(first + block, len(result))), shape or (1,))
+        with np.errstate(all="ignore"):
+            result[first : first + block] = function(*(np.ascontiguousarray(view[cells], float) for view in views))
+
+    firsts = range(0, len(result), block)
+    pool = ThreadPoolExecutor(workers)
+    try:
+        done = pool.map(run, firsts) if workers > 1 and len(firsts) > 1 else map(run, firsts)
+        for _ in with_progress(done, "Cells", total=len(firsts), show=progress):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return result.reshape(*shape, outputs)

@@ -1,0 +1,337 @@
+"""The fits of every cell, as xarray objects."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import special
+
+from freqkit import registry
+from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts.estimator import Status
+from freqkit.contracts.note import Note
+from freqkit.display.summary import Summary
+from freqkit.fields.cells import Asked, Cells, Covariates, Designs
+from freqkit.fields.mapping import OUTPUT, map_cells
+from freqkit.inference import defaults, describing, limits
+from freqkit.inference import periods as period_rules
+from freqkit.inference.datasets import annotated, parameter_name
+from freqkit.inference.fits import Plan, block_size
+from freqkit.inference.formula import TIME_FIELDS, covariate_frame
+from freqkit.inference.model import Model
+from freqkit.inference.targets import Levels, Parameters, Target, reported
+from freqkit.numerics import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# For the covariance of an estimator that gives none: a standard error is then good to about 5%.
+COVARIANCE_REPLICATES = 200
+STATUS_NAMES = [str(status) for status in Status]
+Inputs = list[tuple[xr.DataArray, str]]
+
+
+class Source(NamedTuple):
+    """The data, and the covariates that differ by cell."""
+
+    values: xr.DataArray
+    own: Mapping[str, xr.DataArray]
+    dim: str
+
+    @property
+    def inputs(self) -> Inputs:
+        return [(array, self.dim) for array in (self.values, *self.own.values())]
+
+
+class At(NamedTuple):
+    """Where to predict: the covariates, their arrays, and the coordinate of the rows (None for a single one)."""
+
+    covariates: Covariates
+    arrays: Inputs
+    rows: xr.DataArray | None
+
+
+class FieldResults:
+    """What `fit_field` returns. Everything is lazy if the data were.
+
+    Attributes:
+        dist: The family.
+        method: The estimator's name.
+        nobs: The number of values that each cell's family was fitted to.
+        llf: Each cell's log-likelihood.
+        aic: Each cell's AIC.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        cells: Cells,
+        packed: xr.DataArray,
+        time: xr.DataArray,
+        units: str | None,
+        source: Source | None,
+        workers: int | None = None,
+    ) -> None:
+        self._model, self._cells, self._packed, self._time, self._units = model, cells, packed, time, units
+        self._source, self._map = source, partial(map_cells, workers=workers)
+        self.dist, self.method = model.dist, cells.plan.estimator.name
+        self._codes, self.nobs, self.llf = (packed.isel({OUTPUT: i}) for i in range(3))
+        self.aic = 2 * cells.plan.structure.size - 2 * self.llf
+        self._coefficients = packed.isel({OUTPUT: slice(3, 3 + cells.size)})
+
+    def __repr__(self) -> str:
+        return f"<FieldResults {self.dist.name} by {self.method}, {dict(self.llf.sizes)}>"
+
+    @cached_property
+    def status(self) -> xr.DataArray:
+        """Each cell's status, by name. Empty, constant and short cells are ``degenerate``."""
+        names = np.array(STATUS_NAMES)
+        status = xr.apply_ufunc(names.take, self._codes.astype(int), dask="parallelized", output_dtypes=[names.dtype])
+        return cast(xr.DataArray, status.rename("status"))
+
+    @cached_property
+    def params(self) -> xr.DataArray:
+        """The estimates, along ``coefficient``. In a cell at its family's limit they may be infinite."""
+        return self._by_coefficient(self._cells.estimate, [(self._coefficients, OUTPUT)]).rename("params")
+
+    @cached_property
+    def bse(self) -> xr.DataArray:
+        """Their standard errors."""
+        return self._by_coefficient(self._cells.error, self._with_covariance).rename("bse")
+
+    def conf_int(self, alpha: float = 0.05) -> xr.Dataset:
+        """Wald limits, as ``lower`` and ``upper``."""
+        limits.check_alpha(alpha)
+        margin = special.ndtri(1 - alpha / 2) * self.bse
+        return xr.Dataset({"lower": self.params - margin, "upper": self.params + margin})
+
+    def criterion(self, name: Any, **options: Any) -> xr.DataArray:
+        """A measure of fit for each cell."""
+        criterion = registry.criterion(name).with_options(**options)
+        found = self._map(partial(self._cells.criterion, criterion), self._data.inputs, 1, block_size(self._time.size))
+        return found.isel({OUTPUT: 0}).rename(criterion.name)
+
+    def significance(self, coefficient: str, fdr: float = 0.05) -> xr.Dataset:
+        """Wald ``pvalue``, Benjamini and Hochberg's ``qvalue``, and which cells are ``significant`` at this rate."""
+        check_choice("coefficient", coefficient, self._model.exog_names)
+        limits.check_alpha(fdr, "fdr")
+        z = (self.params / self.bse).sel(coefficient=coefficient)
+        p = xr.apply_ufunc(special.erfc, abs(z) / np.sqrt(2), dask="parallelized")
+        whole, dims = p.chunk(-1) if p.chunks else p, [p.dims]
+        q = xr.apply_ufunc(
+            _qvalues, whole, input_core_dims=dims, output_core_dims=dims, dask="parallelized", output_dtypes=[float]
+        )
+        return xr.Dataset({"pvalue": p, "qvalue": q, "significant": q <= fdr})
+
+    def return_level(
+        self,
+        periods: Any = None,
+        at: Any = None,
+        ci: str | None = "delta",
+        alpha: float = 0.05,
+        *,
+        aep: Any = None,
+        replicates: int = 1000,
+        seed: int = defaults.SEED,
+    ) -> xr.Dataset:
+        """``level``, ``se``, ``lower`` and ``upper`` by ``period``, with ``"delta"`` or ``"bootstrap"`` limits, or None.
+
+        ``at`` maps covariates to numbers, sequences or, for those that differ by cell, DataArrays. By default
+        it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
+        """
+        check_choice("ci", ci, ("delta", "bootstrap", None))
+        limits.check_alpha(alpha)
+        years, frequency = period_rules.resolve(periods, aep, self._cells.plan.occurrence, 1.0)
+        where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
+        width, extra = len(years) * len(where.covariates.shared), {}
+        level = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], width)
+        if ci == "bootstrap":
+            limits.check_count("replicates", replicates, 2)
+            limits.check_count("seed", seed, 0)
+            limits.check_tails(replicates, alpha)
+            job = partial(self._cells.bootstrap, asked, where.covariates, alpha, replicates, seed)
+            block = block_size(replicates * max(self._time.size, width))
+            found = self._map(job, self._data.inputs + where.arrays, 3 * width + 1, block)
+            se, lower, upper = (found.isel({OUTPUT: slice(i * width, (i + 1) * width)}) for i in range(3))
+            extra = {"lost": found.isel({OUTPUT: -1})}
+        else:
+            se = (
+                level * np.nan
+                if ci is None
+                else self._evaluate(self._cells.error, asked, where, self._with_covariance, width)
+            )
+            if self._cells.plan.occurrence.size:
+                se = se.where(level != 0)
+            lower, upper = (level + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
+        columns = {"level": level, "se": se, "lower": lower, "upper": upper}
+        dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
+        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(describing.caution(ci)) or None)
+
+    def to_dataset(self, periods: Any = (), at: Any = None, **options: Any) -> xr.Dataset:
+        """Each parameter and its standard error, the status, and levels with the options of `return_level`."""
+        variables = {"status": self._flags, "nobs": self.nobs, "llf": self.llf}
+        where = self._at(at)
+        for name in self.dist.parameter_names:
+            own = where if name in self._cells.terms else self._anywhere
+            asked, width = partial(Parameters, self._cells.plan.structure, name), len(own.covariates.shared)
+            jobs = {
+                parameter_name(name): (self._cells.estimate, [(self._coefficients, OUTPUT)]),
+                f"{name}_se": (self._cells.error, self._with_covariance),
+            }
+            for label, (job, inputs) in jobs.items():
+                found = self._evaluate(job, asked, own, inputs, width)
+                variables[label] = _unfolded(found, own.rows, None)
+        dataset = self._annotated(xr.Dataset(variables))
+        if not np.size(periods):
+            return dataset
+        levels = self.return_level(periods, at, **options)
+        return dataset.assign(levels.data_vars).assign_attrs(levels.attrs)
+
+    def summary(self) -> Summary:
+        """How many cells have each status, and the spread of each estimate. This computes a lazy field."""
+        codes, params = xr.Dataset({"codes": self._codes, "params": self.params}).compute().values()
+        counts = pd.DataFrame({"cells": np.bincount(np.ravel(codes).astype(int), minlength=len(Status))}, STATUS_NAMES)
+        names = self._model.exog_names
+        estimates = pd.DataFrame(
+            params.to_numpy().reshape(-1, len(names))[np.ravel(codes) == Status.CONVERGED], columns=names
+        )
+        spread = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["5%", "median", "95%"], axis=1)
+        facts = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
+        facts |= {"Along": f"{self._time.size} {self._time.name}", "Formula": self._model.formula, "Units": self._units}
+        notes = [Note("Degenerate cells are empty, constant or too short."), *filter(None, [self.dist.convention])]
+        return Summary(
+            f"{self.dist.name} fitted by {self.method} in each cell",
+            facts={name: value for name, value in facts.items() if value},
+            tables={"Statuses": counts, "Estimates in the converged cells": spread},
+            notes=notes,
+        )
+
+    def plot(
+        self,
+        coefficient: str | None = None,
+        *,
+        period: float | None = None,
+        at: Any = None,
+        ax: "Axes | None" = None,
+        **style: Any,
+    ) -> "Axes":
+        """Map a coefficient (by default the first), or the level of a ``period``; ``style`` goes to xarray's plot."""
+        from matplotlib import pyplot
+
+        if period is None:
+            check_choice("coefficient", name := coefficient or self._model.exog_names[0], self._model.exog_names)
+            shown = self.params.sel(coefficient=name, drop=True).rename(name)
+        else:
+            shown = self.return_level(period, at, ci=None)["level"].assign_attrs(long_name=f"{period:g}-year level")
+        shown = shown.squeeze(drop=True)
+        if shown.ndim not in (1, 2):
+            raise DataError(
+                f"A map needs one or two dimensions, not {shown.dims}; give one row in at=, or select first."
+            )
+        ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
+        xr.plot.plot(shown, ax=ax, **({"robust": True} if shown.ndim == 2 else {"marker": "o"}) | style)
+        return ax
+
+    def save(self, path: Any) -> None:
+        """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`."""
+        from freqkit.fields import saving
+
+        saving.save(self, path)
+
+    @property
+    def _flags(self) -> xr.DataArray:
+        flags = {"flag_values": np.arange(len(Status), dtype=np.int8), "flag_meanings": " ".join(STATUS_NAMES)}
+        return self._codes.astype(np.int8).assign_attrs(flags)
+
+    @property
+    def _data(self) -> Source:
+        if self._source is None:
+            raise DataError("This needs the data, which a saved field does not hold; fit the field again.")
+        return self._source
+
+    @cached_property
+    def _covariance(self) -> xr.DataArray:
+        given = self._packed.isel({OUTPUT: slice(3 + self._cells.size, None)})
+        if self._source is None or self._cells.plan.estimator.gives_covariance:
+            return given
+        job = partial(self._cells.resampled_covariance, COVARIANCE_REPLICATES, defaults.SEED)
+        return self._map(
+            job, self._data.inputs, self._cells.size**2, block_size(COVARIANCE_REPLICATES * self._time.size)
+        )
+
+    @property
+    def _with_covariance(self) -> Inputs:
+        return [(self._coefficients, OUTPUT), (self._covariance.rename({OUTPUT: "_pair"}), "_pair")]
+
+    @property
+    def _anywhere(self) -> At:
+        """One row of covariates, for quantities that do not depend on them."""
+        frame = self._model._covariates.iloc[:1] if self._cells.terms else pd.DataFrame(index=[0])
+        return At(Covariates(frame, ()), [], None)
+
+    def _at(self, at: Any) -> At:
+        if not self._cells.terms:
+            return self._anywhere
+        if at is None:
+            own = self._data.inputs[1:] if self._cells.covariates.own else []
+            return At(self._cells.covariates, own, self._time)
+        given = dict(at.items()) if isinstance(at, Mapping) else {}
+        maps = {
+            name: value
+            for name, value in given.items()
+            if isinstance(value, xr.DataArray) and set(value.dims) & set(self.llf.dims)
+        }
+        frame = covariate_frame({name: value for name, value in given.items() if name not in maps} if maps else at)
+        self._model._designs(frame.assign(**dict.fromkeys(maps, 1.0)))
+        for name, array in maps.items():
+            if set(array.dims) - set(self.llf.dims):
+                raise DataError(f"{name} in at= has the dimensions {array.dims}; give one value for each cell.")
+        arrays = [(array.expand_dims({"_row": len(frame)}), "_row") for array in maps.values()]
+        if len(frame) == 1:
+            return At(Covariates(frame, tuple(maps)), arrays, None)
+        dim = next((name for name in frame if name in TIME_FIELDS and frame[name].is_unique), "row")
+        return At(
+            Covariates(frame, tuple(maps)),
+            arrays,
+            xr.DataArray(np.asarray(frame.get(dim, frame.index)), dims=dim, name=dim),
+        )
+
+    def _evaluate(self, job: Callable[..., Array], asked: Asked, at: At, inputs: Inputs, width: int) -> xr.DataArray:
+        return self._map(partial(job, asked, at.covariates), inputs + at.arrays, width, block_size(8 * width))
+
+    def _by_coefficient(self, job: Callable[..., Array], inputs: Inputs) -> xr.DataArray:
+        names = self._model.exog_names
+        found = self._evaluate(job, partial(_reported, self._cells.plan), self._anywhere, inputs, len(names))
+        return found.rename({OUTPUT: "coefficient"}).assign_coords(coefficient=names)
+
+    def _annotated(self, dataset: xr.Dataset, **attrs: Any) -> xr.Dataset:
+        return annotated(dataset, self.dist, self._units, method=self.method, formula=self._model.formula, **attrs)
+
+
+def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:
+    rows = max((design.shape[-1] for design in designs.values()), default=1)
+    repeated = {name: np.repeat(design, len(frequency), axis=-1) for name, design in designs.items()}
+    return Levels(plan, np.tile(frequency, rows), repeated)
+
+
+def _reported(plan: Plan, designs: Designs) -> Target:
+    return Target(lambda coefficients: reported(plan.structure, coefficients, {}))
+
+
+def _unfolded(array: xr.DataArray, rows: xr.DataArray | None, periods: Array) -> xr.DataArray:
+    """Split the last axis into the rows of covariates and the periods, whichever there are."""
+    axes = {} if rows is None else {rows.dims[0]: rows.variable}
+    axes |= {} if periods is None else {"period": xr.Variable("period", periods)}
+    data = array.data.reshape((*array.shape[:-1], *(axis.size for axis in axes.values())))
+    return xr.DataArray(data, array.coords, (*array.dims[:-1], *axes)).assign_coords(axes)
+
+
+def _qvalues(pvalues: Array) -> Array:
+    from scipy import stats
+
+    qvalues, tested = np.full_like(pvalues, np.nan), np.isfinite(pvalues)
+    qvalues[tested] = stats.false_discovery_control(pvalues[tested])
+    return qvalues

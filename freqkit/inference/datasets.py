@@ -1,0 +1,72 @@
+"""A fit as an xarray Dataset along its time dimension, with CF attributes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freqkit.contracts.distribution import Distribution
+from freqkit.inference.formula import TIME_FIELDS
+from freqkit.inference.targets import Parameters
+
+if TYPE_CHECKING:
+    from freqkit.inference.results import Results
+
+LEVEL_NAMES = {
+    "level": "return level",
+    "se": "standard error of the return level",
+    "lower": "lower confidence limit of the return level",
+    "upper": "upper confidence limit of the return level",
+}
+
+
+def annotated(dataset: xr.Dataset, family: Distribution, units: str | None, **attrs: Any) -> xr.Dataset:
+    """Give parameters and levels their long names and units. Attributes that are None are left out."""
+    described = {name: (text, units) for name, text in LEVEL_NAMES.items()} | {"period": ("return period", "year")}
+    for parameter in family.parameters:
+        own = units if parameter.in_data_units else "1"
+        described[parameter_name(parameter.name)] = (f"{parameter.name} of the {family.name} distribution", own)
+        described[f"{parameter.name}_se"] = (f"standard error of {parameter.name}", own)
+    for name, (long_name, unit) in described.items():
+        if name in dataset.variables:
+            dataset[name].attrs = {"long_name": long_name} | ({"units": unit} if unit else {})
+    attrs = {"Conventions": "CF-1.11", "distribution": family.name, **attrs}
+    return dataset.assign_attrs({name: value for name, value in attrs.items() if value is not None})
+
+
+def parameter_name(name: str) -> str:
+    """A parameter's variable, kept apart from the limits of the levels."""
+    return f"{name}_parameter" if name in LEVEL_NAMES else name
+
+
+def of_fit(results: "Results", periods: Any, at: Any, ci: str | None, alpha: float) -> xr.Dataset:
+    model, family = results.model, results.limit or results.dist
+    frame, designs = results._at(at)
+    time = model._time
+    if at is not None and model._terms:
+        label = next((name for name in frame if name in TIME_FIELDS and frame[name].is_unique), None)
+        time = frame[label] if label else pd.Series(frame.index, name=frame.index.name or "row")
+    dim = str(time.name)
+    coords = {dim: time.to_numpy()} | {name: (dim, frame[name].to_numpy()) for name in frame if name != dim}
+
+    variables: dict[str, Any] = {}
+    for name in family.parameter_names:
+        if results.limit is None:
+            target = Parameters(results._plan.structure, name, designs)
+            pair = target.function(results._fits.coefficients)[0], results._uncertainty.errors(target)
+        else:
+            pair = results.params[name], results.bse[name]
+        for label, values in zip((parameter_name(name), f"{name}_se"), pair, strict=True):
+            variables[label] = (dim, np.broadcast_to(values, len(time)).copy())
+    method = None
+    if np.size(periods):
+        table = results.return_level(periods, at, ci, alpha)
+        count, method = np.size(periods), table.attrs["ci"]
+        coords["period"] = table.index[:count].to_numpy()
+        for name in LEVEL_NAMES:
+            values = np.broadcast_to(table[name].to_numpy().reshape(-1, count), (len(time), count))
+            variables[name] = ((dim, "period"), values.copy())
+    attrs = {"method": results.method, "formula": model.formula, "status": results.status, "ci": method}
+    units = model._sample.attrs.get("units")
+    return annotated(xr.Dataset(variables, coords), family, units, **attrs, alpha=alpha if method else None)

@@ -1,0 +1,157 @@
+"""Numbers as people write them, and the marks that stand beside or in place of them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import freqkit as fk
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", ".", "-", "--", "---", "×", "///", "欠測", "#"}
+SENTINELS = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0]
+# A river can carry 9999 cfs, so these are codes only when they lie far from all other values.
+LIKELY_SENTINELS = [-9.0, -9.9, -9.99, -99.0, -99.9, -99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0]
+UNITS = r"mm|cm|m|in|inch(?:es)?|ft|cfs|cms|cumecs|m\^?3/s(?:ec)?|ft3/s|l/s|mm/(?:hr?|d|day)|m/s|hpa|°[cf]|%"
+_NUMBER = {
+    mark: re.compile(
+        rf"([-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?)"
+        rf" ?({UNITS})? ?([)\]#])?"
+    )
+    for mark, group in (".,", ",.")
+}
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_AMOUNT_IN_JAPANESE = re.compile("降水|雨|雪|日照")
+
+
+def tidy(cell: str) -> str:
+    if not cell.isascii():
+        cell = re.sub("[−–—‐]", "-", unicodedata.normalize("NFKC", cell))
+    return cell.strip().lower()
+
+
+def parse_numbers(
+    cells: pd.Series, name: str, file: str, decimal: str | None = None, separator: str = ",", times: Any = None
+) -> tuple[pd.Series, dict[str, Any]]:
+    """A column as floats, and the facts that `Reader.read` lists. With text in it, it stays text.
+
+    ``separator`` is the file's, and hints at the decimal mark. ``times`` place a bad cell in its message.
+    """
+    codes, distinct = pd.factorize(cells.to_numpy(object))
+    words = [tidy(word) for word in distinct]
+    facts: dict[str, Any] = {"notes": []}
+    mark = decimal or _decimal_mark(words, separator)
+    if mark is None:
+        word = next(filter(_EITHER.fullmatch, words))
+        facts["error"] = (
+            f"{word!r} in column {name} of {file} may be thousands or a decimal; "
+            "settle it with decimal='.' or decimal=','."
+        )
+    values, marks, units = np.full(len(words), np.nan), np.full(len(words), "", "U2"), set()
+    for i, word in enumerate(words):
+        if found := _NUMBER[mark or "."].fullmatch(word):
+            digits = re.sub(r"[ '’.]" if mark == "," else r"[ '’,]", "", found[1])
+            values[i], marks[i] = float(digits.replace(",", ".")), found[3] or ""
+            units.add(found[2])
+        elif re.fullmatch(r"-- ?[)\]]?", word) and _AMOUNT_IN_JAPANESE.search(name):
+            values[i], marks[i] = 0.0, word[2:].strip() or "--"
+        elif word not in MISSING:
+            marks[i] = "?"
+    values, marks = values[codes], marks[codes]
+    if len(units := units - {None}) > 1:
+        facts["error"] = f"Column {name} of {file} mixes {' and '.join(sorted(units))}; convert it to one unit."
+    elif (text := marks == "?").any():
+        line, cell = cells.index[text][0], cells[text].iloc[0].strip()
+        when = f" at {times.name} {times[text][0]}" if times is not None and times.name else ""
+        fault = "infinite" if re.fullmatch("[-+]?(inf|infinity|∞)", tidy(cell)) else "not a number"
+        facts["error"] = (
+            f"{cell!r}{when} is {fault} (line {line} of {file}, column {name}); correct it, or empty the cell."
+        )
+    if "error" in facts:
+        kept = np.array([np.nan if tidy(word) in MISSING else word.strip() for word in distinct], object)
+        return pd.Series(kept[codes], cells.index, dtype=object), facts
+    if units:
+        facts["units"] = units.pop()
+    if any("," in word for word in words):
+        facts["notes"].append(fk.Note("The decimal mark of {column} is {mark!r}.", column=name, mark=mark))
+    if dry := int((marks == "--").sum()):
+        facts["notes"].append(fk.Note("Cells of {column} marked -- and read as 0: {count}.", column=name, count=dry))
+    series = without_sentinels(pd.Series(values, cells.index), name, facts)
+    return flagged(series, name, facts, nearly=marks == ")", incomplete=marks == "]", bad=marks == "#"), facts
+
+
+def _decimal_mark(words: Iterable[str], separator: str) -> str | None:
+    """The mark that the cells prove, or that their style implies; None if they could be read both ways."""
+    words = [re.sub(rf" ?({UNITS})? ?[)\]#]?$", "", word) for word in words if word[-1:] != "."]
+    marked = [word for word in words if "," in word or "." in word]
+    for word in marked:
+        if len(fitting := [mark for mark in ".," if _NUMBER[mark].fullmatch(word)]) == 1:
+            return fitting[0]
+    doubtful = [found for word in marked if (found := _EITHER.fullmatch(word))]
+    if not doubtful or separator == ",":
+        return "."
+    if len({found[1] for found in doubtful}) > 1:
+        return None
+    # Decimals are either padded (850.000 and 1.200) or not (850 and 1.2), so 850 beside 1.200 means thousands.
+    hundreds = any(re.fullmatch(r"\d{3}", word) for word in words)
+    if hundreds and any(found[0].endswith("0") for found in doubtful):
+        return "," if doubtful[0][1] == "." else "."
+    return "." if doubtful[0][1] == "." and separator != ";" and not hundreds else None
+
+
+def without_sentinels(values: pd.Series, name: str, facts: dict[str, Any]) -> pd.Series:
+    coded, likely = values.isin(SENTINELS), values.isin(LIKELY_SENTINELS)
+    if likely.any() and len(rest := values[~coded & ~likely].dropna()):
+        # Among temperatures, a lone -9 is a cold day.
+        low = (values < 3 * rest.min()) & ((values <= -99) | (rest.min() >= 0)) & (values < 0)
+        if re.search(r"temp|tm[ia]|気温|°|℃", name, re.IGNORECASE):
+            low &= values <= -99
+        coded |= likely & (low | ((values > 3 * rest.max()) & (values > 0)))
+    if coded.any():
+        facts["notes"].append(
+            fk.Note(
+                "Codes in {column} taken as missing ({codes}): {count}.",
+                column=name,
+                codes=", ".join(f"{code:g}" for code in values[coded].unique()),
+                count=int(coded.sum()),
+            )
+        )
+    return values.mask(coded)
+
+
+def flagged(
+    values: pd.Series, name: str, facts: dict[str, Any], nearly: Any = False, incomplete: Any = False, bad: Any = False
+) -> pd.Series:
+    """Apply quality flags: ``nearly`` good values stay, ``bad`` ones go, and ``incomplete`` ones are set aside."""
+    present = values.notna().to_numpy()
+    nearly, incomplete, bad = (present & np.asarray(flag) for flag in (nearly, incomplete, bad))
+    if count := int(nearly.sum()):
+        facts["notes"].append(
+            fk.Note(
+                "Values of {column} flagged as provisional, estimated or nearly complete, and kept: {count}.",
+                column=name,
+                count=count,
+            )
+        )
+    if count := int(bad.sum()):
+        facts["notes"].append(
+            fk.Note("Values of {column} flagged as unreliable and left out: {count}.", column=name, count=count)
+        )
+    if incomplete.any():
+        facts["incomplete"] = facts.get("incomplete", {}) | values[incomplete].to_dict()
+    return values.mask(bad | incomplete)
+
+
+def facts_in_name(name: str) -> dict[str, str]:
+    """The units, and how values combine over time, as far as a column's name tells."""
+    facts, plain = {}, unicodedata.normalize("NFKC", name)
+    if found := re.search(rf"[(\[]\s*({UNITS})\s*[)\]]|[_ ]({UNITS})$", plain, re.IGNORECASE):
+        facts["units"] = found[1] or found[2]
+    if not re.search("最大|最高|最低|max|min|/h", plain, re.IGNORECASE):
+        if re.search("降水量|雨量|rain|precip|prcp", plain, re.IGNORECASE):
+            facts["aggregate"] = "sum"
+        elif re.search("流量|水位|気温|flow|discharge|temp", plain, re.IGNORECASE):
+            facts["aggregate"] = "mean"
+    return facts

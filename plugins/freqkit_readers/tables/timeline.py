@@ -1,0 +1,169 @@
+"""Find the columns that tell the time, and make an index of them."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import freqkit as fk
+from freqkit_readers.tables import dates
+from freqkit_readers.tables.cells import tidy
+
+_ROLES = {
+    "year": r"(water|hydro(logical)?|calendar)? ?(year|yr)s?|wy|yyyy|年度?|西暦年?|和暦|jahr|ann[ée]e|a[ñn]o",
+    "month": r"month|mon?|mm|月|monat|mois|mes",
+    "day": r"day|d[dy]|日|tag|jour|d[ií]a",
+    "doy": r"doy|day of (the )?year|julian day|[jy]day",
+    "hour": r"hour|h[hr]|時刻?|時間|stunde|heure|hora",
+    "minute": r"minute|min?|分",
+    "date": r"date ?(time)?|time ?(stamp)?|年月日?時?|日付|日時|(mess )?datum|fecha",
+}
+_COUNTER = re.compile(r"day|no\.?|n|#|id|index|rank|row|obs|番号|順位|column \d+|unnamed: 0")
+
+
+def role_of(name: str) -> str | None:
+    plain = re.sub(r"[_-]", " ", re.sub(r" ?[(\[].*", "", tidy(name)))
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, plain)), None)
+
+
+def mostly(cells: pd.Series, test: Callable[[str], Any]) -> bool:
+    sample = [cell for cell in cells.iloc[:: len(cells) // 60 + 1] if cell.strip()]
+    return 2 * sum(map(bool, map(test, sample))) > len(sample)
+
+
+def is_year(cell: str) -> bool:
+    return 1000 <= dates.year_of(cell) <= 2500
+
+
+def split_time(
+    body: pd.DataFrame, file: str, attrs: dict[str, Any], time: str | Sequence[str] | None, dayfirst: bool | None
+) -> tuple[pd.Index, pd.DataFrame]:
+    """The index, and the columns that remain."""
+    roles = _found(body) if time is None else _given(body, time)
+    if not roles:
+        return _undated(body)
+    rest = body.drop(columns=list(roles.values()))
+    if list(roles) == ["year"]:
+        years = dates.each(body[roles["year"]], dates.year_of)
+        dates.refuse(body[roles["year"]], years == dates.INVALID, file, "year")
+        if re.search(r"\d[-/]\d", body[roles["year"]].iloc[0]):
+            attrs["notes"].append(fk.Note("A year such as 1989/90 is named for the year in which it ends."))
+        return pd.Index(years, name="year"), rest
+    if "date" in roles:
+        times = dates.parse_dates(body[roles["date"]], file, dayfirst, attrs)
+    else:
+        times = _from_parts(body, roles, file)
+    if "hour" in roles:
+        seconds = _time_of_day(body, roles, file)
+        if (seconds == 86400).any():
+            attrs["stamp"] = "end"
+        if (times == times.astype("M8[D]")).all():
+            times = times + seconds.astype("m8[s]")
+    return pd.DatetimeIndex(times, name="time"), rest
+
+
+def _found(body: pd.DataFrame) -> dict[str, str]:
+    named = {role: name for name in reversed(body.columns) if (role := role_of(name))}
+    dated = [name for name in body if mostly(body[name], dates.is_date) and not mostly(body[name], is_year)]
+    if "date" in named and not dated and not mostly(body[named["date"]], dates.is_clock):
+        if mostly(body[named["date"]], is_year):
+            named.setdefault("year", named["date"])
+        elif mostly(body[named["date"]], re.compile(r"\s*\d{5}(\.\d+)?\s*").fullmatch) or (
+            "time" not in tidy(named["date"]) and "year" not in named
+        ):
+            dated = [named["date"]]
+    if "year" not in named and body.shape[1] > 1 and not dated:
+        named |= _unnamed_parts(body)
+    # One row a year is an annual series, whatever else says when in the year each value came.
+    if "year" in named and (not (dated or named.keys() & {"month", "doy"}) or _one_a_year(body[named["year"]])):
+        return {"year": named["year"]}
+    if dated:
+        roles = {"date": named["date"] if named.get("date") in dated else dated[0]}
+    elif "year" in named:
+        roles = {role: named[role] for role in ("year", "month", "day", "doy") if role in named}
+    else:
+        return {}
+    # Beside one row a day, a time of day says when the peak came, and "min" is a minimum.
+    if body.duplicated(list(roles.values())).any() if body.shape[1] > len(roles) + 1 else False:
+        clocks = [name for name in body if mostly(body[name], dates.is_clock)]
+        if hour := named.get("hour") or next(iter(clocks), None):
+            roles |= {"hour": hour} | ({"minute": named["minute"]} if "minute" in named else {})
+    elif "hour" in named and "date" in roles and re.search(r"\d:\d", body[roles["date"]].iloc[0]):
+        roles["hour"] = named["hour"]
+    return roles
+
+
+def _one_a_year(cells: pd.Series) -> bool:
+    return len(cells) > 2 and 2 * cells.nunique() > len(cells) + 1
+
+
+def _unnamed_parts(body: pd.DataFrame) -> dict[str, str]:
+    """A column that runs as years do, with the month, day and hour that follow it if years repeat."""
+    names = list(body.columns)
+    for position, name in enumerate(names):
+        if not mostly(body[name], is_year):
+            continue
+        years = dates.each(body[name], dates.year_of)
+        steps = np.diff(np.unique(years))
+        if steps.size and np.median(steps) > 2 and name != "column 1":
+            continue
+        roles = {"year": name}
+        limits = {"month": 12, "day": 31, "hour": 24, "minute": 59}
+        for (role, most), other in zip(limits.items(), names[position + 1 : -1], strict=False):
+            values = dates.each(body[other], dates.whole_number)
+            if not body.duplicated(list(roles.values())).any() or values.min() < 0 or values.max() > most:
+                break
+            roles[role] = other
+        return roles
+    return {}
+
+
+def _given(body: pd.DataFrame, time: str | Sequence[str]) -> dict[str, str]:
+    names = [name.strip() for name in (time.split(",") if isinstance(time, str) else time) if name.strip()]
+    for name in names:
+        fk.check_choice("time column", name, body.columns)
+    if not names:
+        return {}
+    order = ("year", "month", "day") if mostly(body[names[0]], is_year) else ("date",)
+    return dict(zip((*order, "hour", "minute"), names, strict=False))
+
+
+def _from_parts(body: pd.DataFrame, roles: dict[str, str], file: str) -> Any:
+    year = dates.each(body[roles["year"]], dates.year_of)
+    month, day, doy = (
+        dates.each(body[roles[role]], dates.whole_number) if role in roles else np.ones_like(year)
+        for role in ("month", "day", "doy")
+    )
+    times = dates.calendar(year, month, day)
+    if "month" not in roles:
+        times = times + (doy - 1).astype("m8[D]")
+    if (wrong := np.isnat(times) | (times.astype("M8[Y]").astype(int) != year - 1970)).any():
+        dates.refuse(body[list(roles.values())].agg(" ".join, axis=1), wrong, file, "date")
+    return times
+
+
+def _time_of_day(body: pd.DataFrame, roles: dict[str, str], file: str) -> Any:
+    cells = body[roles["hour"]]
+    if mostly(cells, dates.is_clock):
+        seconds = dates.each(cells, lambda cell: dates.split_clock(tidy(cell))[1] if dates.is_clock(cell) else -1)
+    else:
+        hours = dates.each(cells, dates.whole_number)
+        seconds = hours // 100 * 3600 + hours % 100 * 60 if np.median(hours) >= 100 else hours * 3600
+    dates.refuse(cells, (seconds < 0) | (seconds > 86400), file, "time of day")
+    if "minute" in roles:
+        minutes = dates.each(body[roles["minute"]], dates.whole_number)
+        dates.refuse(body[roles["minute"]], (minutes < 0) | (minutes > 60), file, "minute")
+        seconds = seconds + 60 * minutes
+    return seconds
+
+
+def _undated(body: pd.DataFrame) -> tuple[pd.Index, pd.DataFrame]:
+    """Rows in the file's order, without a leading column that only counts them."""
+    name = body.columns[0]
+    if body.shape[1] > 1 and _COUNTER.fullmatch(tidy(name)):
+        counts = pd.to_numeric(body[name], errors="coerce")
+        if (counts.diff().iloc[1:] == 1).all():
+            body = body.drop(columns=name)
+    return pd.RangeIndex(len(body)), body

@@ -1,0 +1,1 @@
+"""The formats of the United States Geological Survey."""

@@ -1,0 +1,105 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy import stats
+
+import freqkit as fk
+
+SAVED = Path(__file__).parent / "format1"
+
+
+def windows(osaka):
+    return xr.DataArray(
+        osaka.to_numpy().reshape(2, 46), {"site": ["a", "b"], "year": range(1950, 1996)}, attrs={"units": "mm"}
+    )
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+@pytest.mark.parametrize(
+    "fit",
+    [
+        lambda x: fk.fit(x.mask(x > 200), dist="lognormal3", method="pwm"),
+        lambda x: fk.fit(x, method="gmle", prior={"shape": stats.norm(0, scale=0.1)}),
+        lambda x: fk.fit(fk.Censored.type2(x, left=5), dist=stats.gumbel_r, cov_type="expected"),
+        lambda x: fk.fit(
+            fk.FloodRecord(x, thresholds=[(1850, 1888, 300)]), method="ema", regional_skew=0, regional_skew_mse=0.3
+        ),
+        lambda x: fk.fit(
+            "y ~ bs(year, df=3) + 区分", x.to_frame("y").assign(区分=pd.Categorical(["b", "a"] * 46, ["b", "a"]))
+        ),
+        lambda x: fk.fit_field("~ cr(year, df=3)", windows(x), dist="gumbel"),
+        lambda x: fk.fit_field(windows(x), method="lmoments", tail="lower"),
+    ],
+)
+def test_a_loaded_fit_is_the_same(osaka, tmp_path, fit, suffix):
+    first, path = fit(osaka), tmp_path / f"fit{suffix}"
+    for _ in range(2):
+        first.save(path)
+    second = fk.load(path)
+    assert str(second.summary()) == str(first.summary())
+    levels = [results.return_level(100, {"year": 2030, "区分": "a"})["upper"].to_numpy() for results in (first, second)]
+    assert levels[0] == pytest.approx(levels[1])
+
+
+def test_format_1_opens(osaka):
+    """These files were written by release 0.1.0, and must never be written again."""
+    at = {"year": 2000}
+    fits = {
+        "fit.nc": fk.fit("~ bs(year, df=3)", osaka),
+        "field.nc": fk.fit_field("~ year", windows(osaka), dist="lognormal3"),
+    }
+    fits["stationary_field.nc"] = fk.fit_field(windows(osaka), dist="sqrt_et")
+    for name, fresh in fits.items():
+        levels = [results.return_level(100, at)["upper"].to_numpy() for results in (fk.load(SAVED / name), fresh)]
+        assert levels[0] == pytest.approx(levels[1], rel=1e-4)
+
+
+def edited(tmp_path, attrs=None, **model):
+    dataset = xr.load_dataset(SAVED / "fit.nc")
+    dataset.attrs |= {"model": json.dumps(json.loads(dataset.attrs["model"]) | model), **(attrs or {})}
+    dataset.to_netcdf(tmp_path / "edited.nc")
+    return tmp_path / "edited.nc"
+
+
+def test_unusable_files_are_refused(tmp_path):
+    with pytest.raises(fk.DataError, match="newer"):
+        fk.load(edited(tmp_path, {"freqkit_format": 99}))
+    with pytest.raises(fk.DataError, match=r"plugin that is not installed.*exotic"):
+        fk.load(edited(tmp_path, dist="exotic"))
+    (tmp_path / "short.nc").write_bytes((SAVED / "fit.nc").read_bytes()[:3000])
+    with pytest.raises(fk.DataError, match="cut short"):
+        fk.load(tmp_path / "short.nc")
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "open('{}', 'w')",
+        "I(year.to_csv('{}'))",
+        "np.save('{}', year)",
+        "I((lambda: open('{}', 'w'))())",
+        "C(year).to_csv('{}')",
+    ],
+)
+def test_a_stored_formula_cannot_run_code(tmp_path, monkeypatch, term):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(fk.DataError, match="other code"):
+        fk.load(edited(tmp_path, formula="~ " + term.format("ran")))
+    assert not list(tmp_path.glob("ran*"))
+
+
+def test_a_failed_save_leaves_the_old_file_whole(osaka, tmp_path, monkeypatch):
+    def full_disk(self, path, **options):
+        Path(path).write_text("half")
+        raise OSError(28, "No space left on device")
+
+    fk.fit(osaka).save(tmp_path / "fit.nc")
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", full_disk)
+    with pytest.raises(fk.DataError, match="No space"):
+        fk.fit(np.log(osaka)).save(tmp_path / "fit.nc")
+    assert fk.load(tmp_path / "fit.nc").llf == pytest.approx(-433.32443)
+    assert len(list(tmp_path.iterdir())) == 1
