@@ -1,6 +1,7 @@
 """The contract of a stochastic process. To add one, this is the file to read."""
 
 import copy
+import inspect
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -73,6 +74,7 @@ class Process(Plugin):
     def simulate(self, n: int = 1000, *, seed: Any = 0, members: int | None = None, **options: Any) -> Any:
         """n steps or events; ``members`` stacks that many runs under the index level ``member``."""
         self._require_parameters()
+        self._check_options("draw", options)
         n, rng = self.count("n", n), np.random.default_rng(seed)
 
         def realisation() -> Any:
@@ -100,7 +102,10 @@ class Process(Plugin):
             name = parameter.name
             if name not in values:
                 raise DataError(f"{self.name} lacks {name}; give {', '.join(self.parameter_names)}.")
-            value = np.asarray(values[name], float)
+            try:
+                value = np.asarray(values[name], float)
+            except (TypeError, ValueError):
+                raise DataError(f"{name}={values[name]!r} is not numeric; give one or more numbers.") from None
             if not np.all(parameter.admits(value) | ((value == parameter.lower) & (name in self.closed))):
                 raise DataError(
                     f"{name}={values[name]!r} is out of range; "
@@ -123,6 +128,14 @@ class Process(Plugin):
         if self.fitted is None:
             raise DataError(f"{purpose} needs observations; get the process from `fit_process`.")
         return self.fitted
+
+    def _check_options(self, method: str, options: Mapping[str, Any]) -> None:
+        """Refuse an option that ``draw`` or ``fit`` does not take."""
+        accepted = list(inspect.signature(getattr(self, method)).parameters.values())
+        if all(option.kind is not option.VAR_KEYWORD for option in accepted):
+            names = [option.name for option in accepted[2 if method == "draw" else 1 :]]
+            for given in options:
+                check_choice(f"{self.name} option", given, names)
 
     @staticmethod
     def count(name: str, value: Any) -> int:

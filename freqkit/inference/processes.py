@@ -1,6 +1,5 @@
 """Fit a stochastic process, and show, simulate and store the result."""
 
-import inspect
 import json
 import os
 import warnings
@@ -11,7 +10,7 @@ import pandas as pd
 from scipy import special
 
 from freqkit import registry
-from freqkit.contracts.errors import FreqkitWarning, check_choice
+from freqkit.contracts.errors import FreqkitWarning, PluginError
 from freqkit.contracts.note import Note
 from freqkit.contracts.process import Process
 
@@ -30,11 +29,12 @@ def fit_process(data: Any, name: Any, **options: Any) -> "ProcessResults":
         **options: The options of that process's ``fit``.
     """
     process = registry.process(name)
-    accepted = list(inspect.signature(process.fit).parameters.values())[1:]
-    if all(option.kind is not option.VAR_KEYWORD for option in accepted):
-        for given in options:
-            check_choice(f"{process.name} option", given, [option.name for option in accepted])
+    process._check_options("fit", options)
     fit = process.fit(data, **options)
+    if not isinstance(fit, Process.Fit):
+        raise PluginError(f"The `fit` of {process.name!r} gave a {type(fit).__name__}; return `self.Fit(...)`.")
+    if missing := [name for name in process.parameter_names if name not in fit.params]:
+        raise PluginError(f"The fit of {process.name!r} lacks {', '.join(missing)}; name every parameter.")
     attrs = getattr(data, "attrs", {})
     fit.notes = list(dict.fromkeys([*attrs.get("notes", ()), *fit.notes]))
     fit.settings |= {key: str(attrs[key]) for key in ("station", "units") if attrs.get(key)}

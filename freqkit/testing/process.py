@@ -1,5 +1,6 @@
 """Conformance checks for a stochastic process."""
 
+import copy
 import warnings
 from typing import Any
 
@@ -36,7 +37,7 @@ def check_process(
     require(not short.equals(true.simulate(50, seed=2)), "two seeds gave one result; draw from `rng`")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FreqkitWarning)
-        results = fit_process(true.simulate(n, seed=3), plugin, **options)
+        results = fit_process(true.simulate(n, seed=3), copy.copy(plugin), **options)
     for name in plugin.parameter_names:
         found, wanted = np.asarray(results.params[name]), getattr(true, name)
         close = np.abs(found - wanted) <= rtol * np.where(wanted == 0, 1, np.abs(wanted))

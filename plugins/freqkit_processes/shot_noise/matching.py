@@ -40,7 +40,7 @@ def match(flow: Array, simulate: Callable[[Array], Array], start: Array, seed: A
 
     The replicates carry block resamples of the record through the last linearisation.
     """
-    offset, rng = 0.01 * np.nanmean(flow), np.random.default_rng(seed)
+    offset, rng = 0.01 * float(np.nanmean(flow)), np.random.default_rng(seed)
     blocks = [block for block in np.array_split(flow, BLOCKS) if not np.isnan(block).all()]
     target = statistics(flow, offset)
     resampled = np.array(

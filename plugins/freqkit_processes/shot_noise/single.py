@@ -104,6 +104,7 @@ class ShotNoise(Streamflow):
 
     def sensitivity(self, period: float = 1.0) -> Any:
         """Each parameter's relative error for a unit relative error in the lag-one correlation."""
+        self._require_parameters()
         if not period > 0:
             raise fk.DataError(f"period={period!r} is not an averaging period; give a positive number of steps.")
         return self._table(**theory.sensitivity(self.recession * period))
@@ -111,7 +112,7 @@ class ShotNoise(Streamflow):
     @staticmethod
     def change_time_scale(shape: float, scale: float, rho: float, factor: float) -> pd.Series:
         """Nagao's rule: the gamma of totals over ``factor`` periods. Below 1 it goes from long to short."""
-        if not (min(shape, scale, factor) > 0 and 0 < rho < 1):
+        if not (all(0 < value < np.inf for value in (shape, scale, factor)) and 0 < rho < 1):
             raise fk.DataError("Nagao's rule needs a positive shape, scale and factor, and rho between 0 and 1.")
         if factor >= 1:
             v = theory.variance_of_mean(rho, factor)
@@ -132,6 +133,8 @@ class ShotNoise(Streamflow):
         """
         if self._monthly():
             raise fk.DataError("This needs constant parameters; call the process with one month's.")
+        if not 0 < factor < np.inf:
+            raise fk.DataError(f"factor={factor!r} is not a ratio of periods; give a positive number.")
         source, target = (1.0, factor) if factor >= 1 else (1 / factor, 1.0)
         gamma, true = self.gamma_approximation(source), self.moments(target)
         moved = self.change_time_scale(gamma["shape"], gamma["scale"] * source, self.moments(source)["rho"], factor)

@@ -68,6 +68,7 @@ class Streamflow(fk.Process):
 
         A period of 0 gives the flow at an instant, with ``rho`` one step apart.
         """
+        self._require_parameters()
         if not 0 <= period < np.inf:
             raise fk.DataError(f"period={period!r} is not a length of time; give 0 or more steps.")
         parts = [theory.cumulants(*component, period) for component in self._components()]
@@ -114,6 +115,7 @@ class Streamflow(fk.Process):
         return step
 
     def _monthly(self) -> bool:
+        self._require_parameters()
         shapes = {np.shape(getattr(self, name)) for name in self.parameter_names}
         if shapes - {(), (12,)}:
             raise fk.DataError("Each parameter must be one number, or twelve, one a month.")
