@@ -38,8 +38,11 @@ def storms(
             the two-hour maximum (the first, in a tie) into the columns ``earlier`` and ``later``.
     """
     check_choice("alignment", align, ["onset", "peak"])
-    if gap < 1 or gap != int(gap):
+    if not (gap >= 1 and float(gap).is_integer()):
         raise DataError(f"gap={gap!r} is not a number of hours; give a whole number of at least 1.")
+    for name, limit in {"min_duration": min_duration, "min_depth": min_depth, "min_peak": min_peak}.items():
+        if not limit >= 0:
+            raise DataError(f"{name}={limit!r} is not a limit; give 0 or more.")
     wanted = list(range(1, 13)) if months is None else list(months) if isinstance(months, Iterable) else [months]
     for month in wanted:
         check_choice("month", month, range(1, 13))

@@ -18,6 +18,22 @@ class Noise(fk.Process):
         return self.Fit({"sd": data.std()}, len(data))
 
 
+class Forgetful(Noise):
+    shift = 0
+
+    def draw(self, n, rng):
+        return self.shift + super().draw(n, rng)
+
+    def fit(self, data):
+        self.shift = data.mean()
+        return super().fit(data)
+
+
+def test_state_kept_outside_the_fit_is_caught():
+    with pytest.raises(AssertionError, match="keep all state"):
+        check_process(Forgetful, {"sd": 2})
+
+
 def test_a_small_plugin_conforms():
     check_process(Noise, {"sd": 2})
 

@@ -24,7 +24,7 @@ def test_ratio_moments_against_quadrature():
 def test_ratio_moments_that_do_not_exist_are_not_finite():
     assert RATIO(shape=0.8, rho=0.2).mean() == np.inf
     assert RATIO(shape=1.5, rho=0.2).std() == np.inf
-    assert not np.isfinite(RATIO(shape=2.5, rho=0.2).skew())
+    assert not np.isfinite(RATIO(shape=2.5, rho=0.2).stats("s"))
 
 
 def test_ratio_modes_and_approximation():
@@ -63,7 +63,7 @@ def test_fit_by_type(method):
     other = PAIR(shape=1.2, rho=0.7).simulate(2000, seed=1)
     pairs = pd.concat([PAIRS.assign(kind="front"), other.assign(kind="typhoon")], ignore_index=True)
     fit = fk.fit_process(pairs, PAIR, by="kind", method=method)
-    assert (abs(fit.params - [[2.67, 0.24, 5, 6], [1.2, 0.7, 1, 1]]) < 3 * fit.bse).all(axis=None)
+    assert (abs(fit.params - np.array([[2.67, 0.24, 5, 6], [1.2, 0.7, 1, 1]])) < 3 * fit.bse).all(axis=None)
     for by in (list(pairs["kind"]), pairs["kind"][::-1], pairs["kind"].get):
         pd.testing.assert_frame_equal(fk.fit_process(pairs, PAIR, by=by, method=method).params, fit.params)
     assert fit.simulate(5000, group="typhoon")["later"].mean() == pytest.approx(1.2, rel=0.1)
@@ -118,8 +118,9 @@ def test_real_gauges(shared):
         simulated = fk.fit_process(rain, STORM).simulate(20_000)
         assert simulated.sum(axis=1).mean() == pytest.approx(observed, rel=0.15)
         assert fk.fit_process(rain, STORM, method="moments").simulate().min(axis=None) >= 0
-        for method in ("moments", "mle"):
-            assert fk.fit_process(rain, PAIR, method=method).forecast(10)["mean"].item() > 0
+        pairs = fk.storms(rain, align="peak", min_peak=10).query("earlier > 0 and later > 0")
+        for fit in (fk.fit_process(rain, PAIR), fk.fit_process(pairs, PAIR, method="mle")):
+            assert 3 < fit.forecast(10)["mean"].item() < 30
 
 
 @pytest.mark.parametrize(

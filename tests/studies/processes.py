@@ -53,6 +53,18 @@ def main():
             f"| {label} | {storm.nobs} | {depths[0]:.1f} | {depths[1]:.1f} "
             f"| {covered[0]} | {pair.nobs} | {covered[1]} |"
         )
+    recovery()
+
+
+def recovery():
+    double = fk.process("double_shot_noise")
+    true = pd.Series(dict(double.example))
+    print("\n| Double shot noise | " + " | ".join(true.index) + " |\n" + "|---" * 7 + "|")
+    records = [double(**true).simulate(20_000, seed=seed) for seed in range(10)]
+    for method in ("simulation", "envelope"):
+        fits = pd.DataFrame([fk.fit_process(flow, double, method=method).params for flow in records])
+        error = ((fits[true.index] / true - 1) ** 2).mean() ** 0.5
+        print(f"| {method} | " + " | ".join(f"{cell:.0%}" for cell in error) + " |")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def by_likelihood(pairs: Array) -> tuple[Array, Array]:
     if (pairs == 0).any():
         raise fk.DataError(
             f"{(pairs == 0).any(axis=1).sum()} pairs hold a zero, which has no gamma density; "
-            'leave them out, or use method="moments".'
+            'use method="moments", or fit the rows of storms(rain, align="peak") that have none.'
         )
     # Each scale's estimate is its mean over the shape, so the profile has two parameters.
     x, y = (pairs / pairs.mean(axis=0)).T

@@ -20,6 +20,8 @@ def read_pairs(data: Any, by: Any, selection: dict[str, Any]) -> tuple[pd.DataFr
         data = fk.storms(data, align="peak", **{**PAPER_STORMS, **selection})
     elif selection:
         raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for pairs.")
+    if np.ndim(data) != 2 and not isinstance(data, dict):
+        raise fk.DataError("Pairs need two columns of numbers; give those, or a Series of hourly rain.")
     frame, notes = pd.DataFrame(data), list(getattr(data, "attrs", {}).get("notes", ()))
     if isinstance(by, str):
         fk.check_choice("column", by, frame.columns)

@@ -206,6 +206,8 @@ class BivariateGamma(fk.Process):
             return self(**self.fitted.params.loc[str(group)])
         if group is not None:
             raise fk.DataError(f"group={group!r} needs a fit by storm type; fit with `by`, or leave it out.")
+        if any(np.ndim(getattr(self, name)) for name in self.parameter_names):
+            raise fk.DataError("A parameter has several values; give one number for each.")
         return self
 
 

@@ -21,7 +21,10 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
         data = fk.storms(data, **{"min_depth": 10.0, **selection})
     elif selection:
         raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms.")
-    rain = np.asarray(data, float)
+    try:
+        rain = np.asarray(data, float)
+    except (TypeError, ValueError):
+        rain = np.zeros(0)
     if rain.ndim != 2 or ((rain < 0) | np.isinf(rain)).any():
         raise fk.DataError("Storms must be rows of hourly depths, 0 or more; make them with `storms`.")
     if (np.isnan(rain[:, :-1]) & ~np.isnan(rain[:, 1:])).any() or not (rain[:, :1] > 0).all():

@@ -145,6 +145,7 @@ class LognormalStorm(fk.Process):
             panel.errorbar(raw.index, raw[name], fit.bse.get(name), fmt=".", color="0.55", label="By hour")
             panel.plot(smooth[name], "k-", label="Five-hour mean")
             panel.set(xlabel="Hour since onset", ylabel=name)
+            panel.locator_params("x", integer=True)
         axes[0].legend()
         acf = fit.tables["autocorrelation"]["correlation"]
         axes[5].plot(acf, "ko", label="Normal scores")

@@ -93,6 +93,8 @@ class DoubleShotNoise(Streamflow):
                     "their standard errors take the rise time and the base flow as known."
                 )
             )
+        if baseflow:
+            best.notes.append(fk.Note("No simulated flow falls below {base:g}.", base=float(baseflow)))
         best.notes += notes
         return best
 
