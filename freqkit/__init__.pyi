@@ -48,9 +48,14 @@ from .inference.search import LikelihoodEstimator as LikelihoodEstimator
 from .inference.search import search_maximum as search_maximum
 from .inference.selection import compare as compare
 from .inference.study import estimator_study as estimator_study
+from .inference.thresholds import ThresholdScan as ThresholdScan
+from .inference.thresholds import scan_thresholds as scan_thresholds
+from .records.blocks import block_maxima as block_maxima
+from .records.blocks import block_minima as block_minima
 from .records.censored import Censored as Censored
 from .records.flood_record import FloodRecord as FloodRecord
 from .records.lmoments import sample_lmoments as sample_lmoments
+from .records.peaks import peaks_over_threshold as peaks_over_threshold
 from .records.reading import read_record as read_record
 from .records.reading import read_table as read_table
 from .records.screening import screen as screen

@@ -111,6 +111,10 @@ class Frozen:
         """The standard deviation."""
         return np.sqrt(self.var())
 
+    def skew(self) -> Array:
+        """The skew."""
+        return self.stats("s")
+
     @quiet
     def stats(self, moments: str = "mv") -> Array:
         """Any of the mean (m), variance (v), skew (s) and excess kurtosis (k), in that order."""

@@ -75,3 +75,11 @@ def quantile_quantile(expected: Array, scores: Array, ax: Axes | None) -> Axes:
     ax.axline((0, 0), slope=1, color=ACCENT)
     _observations(ax, expected, scores, scores)
     return ax
+
+
+def against_threshold(estimates: pd.Series, margin: pd.Series, label: str, ax: Axes | None) -> Axes:
+    """A quantity with its band, by threshold."""
+    ax = _axes(ax, label, str(estimates.name).replace("_", " ").capitalize(), "")
+    ax.fill_between(estimates.index, estimates - margin, estimates + margin, color=BAND)
+    ax.plot(estimates.index, estimates, "o-", color=ACCENT, markersize=3)
+    return ax

@@ -102,7 +102,7 @@ class Cells:
                 design = designs[predictor.parameter.name]
                 known = np.isfinite(design).all(axis=1)
                 design = np.where(known[:, None], design, 0.0)
-                triangle = np.linalg.qr(design.mT, mode="r")
+                triangle: Array = np.linalg.qr(design.mT, mode="r")
                 collinear = (np.abs(np.einsum("ckk->ck", triangle)) <= COLLINEAR * np.linalg.norm(design, axis=2)).any(
                     axis=1
                 )

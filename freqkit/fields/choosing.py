@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,10 @@ class FieldChoice:
 
 
 def compare_field(
-    *data: Any,
+    data: Any,
+    source: Any = None,
+    /,
+    *,
     candidates: Any,
     criterion: Any = defaults.FORMULA_CRITERION,
     method: Any = defaults.ESTIMATOR,
@@ -46,14 +49,12 @@ def compare_field(
 ) -> FieldChoice:
     """Fit each candidate, written as for `compare`, with the arguments of `fit_field`, and take each cell's best."""
     criterion = registry.criterion(criterion)
-    fits = {
-        c.label: fit_field(*data, dist=c.dist, method=c.method, **options) for c in parse_candidates(candidates, method)
-    }
+    fits = {c.label: fit_field(data, source, c.dist, c.method, **options) for c in parse_candidates(candidates, method)}
     scores = xr.concat([fit.criterion(criterion) for fit in fits.values()], pd.Index(list(fits), name="candidate"))
     losses = (-scores if criterion.larger_is_better else scores).drop_vars("candidate")
     best = losses.fillna(np.inf).min("candidate")
     position = (losses <= best + SAME).argmax("candidate")
     labels = np.array([*fits, ""])
-    position = cast(xr.DataArray, position).where(losses.notnull().any("candidate"), len(fits))
+    position = position.where(losses.notnull().any("candidate"), len(fits))
     choice = xr.apply_ufunc(labels.take, position, dask="parallelized", output_dtypes=[labels.dtype])
     return FieldChoice(fits, scores, choice.rename("choice"))

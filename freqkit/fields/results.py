@@ -137,7 +137,7 @@ class FieldResults:
         replicates: int = 1000,
         seed: int = defaults.SEED,
     ) -> xr.Dataset:
-        """``level``, ``se``, ``lower`` and ``upper`` by ``period``, with ``"delta"`` or ``"bootstrap"`` limits, or None.
+        """``level``, ``se``, ``lower`` and ``upper`` by ``period``, with ``"delta"``, ``"bootstrap"`` or no limits.
 
         ``at`` maps covariates to numbers, sequences or, for those that differ by cell, DataArrays. By default
         it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
@@ -199,7 +199,7 @@ class FieldResults:
             params.to_numpy().reshape(-1, len(names))[np.ravel(codes) == Status.CONVERGED], columns=names
         )
         spread = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["5%", "median", "95%"], axis=1)
-        facts = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
+        facts: dict[str, object] = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
         facts |= {"Along": f"{self._time.size} {self._time.name}", "Formula": self._model.formula, "Units": self._units}
         notes = [Note("Degenerate cells are empty, constant or too short."), *filter(None, [self.dist.convention])]
         return Summary(

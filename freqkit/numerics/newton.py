@@ -111,7 +111,7 @@ def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
     bound = np.where(step > 0, upper, lower)
     room = (bound - x) / step
     room[~(room > 0)] = np.inf
-    fraction = functools.reduce(np.minimum, room.T, 1.0)[:, None]
+    fraction = functools.reduce(np.minimum, room.T, np.ones(len(x)))[:, None]
     return np.where(room <= fraction, bound, np.clip(x + fraction * step, lower, upper))
 
 

@@ -39,10 +39,8 @@ class Pearson3(LocationScale):
     def standard_logpdf(self, z: Array, skew: Array) -> Array:
         u = skew * z / 2
         log_gap = np.log1p(u)
-        if np.any(np.abs(skew) < SERIES_SKEW):
-            core = z * z * log1p_remainder(u)
-        else:
-            core = (log_gap - u) * (4 / skew**2)
+        near_zero = np.any(np.abs(skew) < SERIES_SKEW)
+        core = z * z * log1p_remainder(u) if near_zero else (log_gap - u) * (4 / skew**2)
         return core - log_gap - (0.5 * np.log(2 * np.pi) + stirling_remainder(skew**2 / 4)[0])
 
     def standard_scores(self, z: Array, skew: Array) -> fk.Scores:

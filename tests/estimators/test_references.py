@@ -128,11 +128,14 @@ def test_covariates(cases):
 
 
 def test_peaks_over_a_threshold(r_cases, shared):
-    for name in ("pot_rain_u30", "pot_fort_collins_u0.395_all"):
+    for name in (name for name in r_cases if name.startswith("pot_")):
         data, values = r_cases[name]["data"], r_cases[name]["values"]
         rain = pd.read_csv(shared / "data" / "series" / data["file"])[data["column"]]
-        peaks = rain[rain > values["threshold"]]
-        peaks.attrs = {"threshold": values["threshold"], "years": values["years"]}
+        peaks = fk.peaks_over_threshold(rain, values["threshold"], values.get("run_length"), years=values["years"])
+        assert peaks.attrs["rate"] == close(values["rate_per_year"])
+        if "run_length" in values:
+            found = peaks.attrs["extremal_index"], peaks.attrs["extremal_index_intervals"]
+            assert found == close((values["extremal_index_runs"], values["extremal_index_intervals"]))
         fit, wanted = fk.fit(peaks), values["return_levels"]["T100"]
         assert_parameters(fit, values)
         limits = [wanted["rate_poisson"][key] for key in ("se", "profile_lower", "profile_upper")]

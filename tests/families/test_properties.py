@@ -7,6 +7,8 @@ from freqkit import registry
 from freqkit.testing import check_distribution
 
 NAMES = [family.name for family in registry.installed("distribution")]
+# A ratio has no units, and its median is always 1.
+OF_AMOUNTS = [name for name in NAMES if name != "gamma_ratio"]
 # A Wakeby whose likelihood is regular; most are not, and searching them is slow.
 MEMBERS = {"wakeby": {"loc": 20, "alpha": 100, "beta": 6, "gamma": 15, "delta": 0.1}}
 LOG10 = np.log(10)
@@ -57,7 +59,7 @@ def test_shapes_pass_through_zero(name, shape):
     check_distribution(name, dict(zip(fk.distribution(name).parameter_names, (2.0, 0.2, shape), strict=True)))
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "wakeby"])
+@pytest.mark.parametrize("name", [name for name in OF_AMOUNTS if name != "wakeby"])
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
 def test_a_fit_follows_a_change_of_units(osaka, name, factor):
     plain, scaled = fk.fit(osaka, dist=name), fk.fit(osaka[::-1] * factor, dist=name)
@@ -71,7 +73,7 @@ def test_a_fit_follows_a_large_offset(osaka, name):
     assert (moved[["level", "upper"]] - 1e8).to_numpy() == pytest.approx(plain[["level", "upper"]].to_numpy(), rel=1e-4)
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("wakeby", "kappa")])
+@pytest.mark.parametrize("name", [name for name in OF_AMOUNTS if name not in ("wakeby", "kappa")])
 def test_the_far_tail_is_accurate(osaka, name):
     member = fk.fit(osaka, dist=name, method="lmoments").frozen()
     q = 1e-30 if member.support()[1] == np.inf else 1e-12
