@@ -62,7 +62,9 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The start of the text, to recognise a format by; empty if the file is binary."""
-        return self.text[:20_000] if self.encoding else ""
+        if self.encoding is None or self.declared_encoding:
+            return self.text[:20_000] if self.encoding else ""
+        return re.sub("\r\n?", "\n", self.content[:40_000].decode(self.encoding, "ignore"))
 
 
 class Reader(Configurable):

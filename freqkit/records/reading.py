@@ -208,14 +208,14 @@ def _left_out(column: object, values: dict[Any, float]) -> Note:
 def _described(record: pd.Series, units: str | None) -> Note:
     name = str(record.name)
     facts = {
-        "column": f"{name} ({units})" if units and units not in name else name,
+        "column": f"{name} ({units})" if units and units not in unicodedata.normalize("NFKC", name) else name,
         "count": int(record.count()),
         "missing": int(record.isna().sum()),
     }
     if record.index.name != "year" and not isinstance(record.index, pd.DatetimeIndex):
-        return Note("{column}: {count} values without dates, and {missing} missing.", **facts)
+        return Note("{column}: {count} values without dates; rows without a value: {missing}.", **facts)
     return Note(
-        "{column}: {count} values from {first} to {last}, and {missing} rows without one.",
+        "{column}: {count} values from {first} to {last}; rows without a value: {missing}.",
         first=_when(record.index[0]),
         last=_when(record.index[-1]),
         **facts,

@@ -2,15 +2,21 @@
 
 import io
 import re
+import warnings
 from collections import Counter
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import freqkit as fk
-from freqkit_readers.tables.cells import tidy
+from freqkit_readers.tables.cells import facts_in_name, tidy, without_sentinels
+from freqkit_readers.tables.dates import is_date
 from freqkit_readers.tables.layout import TableReader, is_datum
 from freqkit_readers.tables.timeline import is_year, role_of
 
+_LONG, _SAMPLE = 200_000, 2_000
+_REGULAR = re.compile(rb"^\d{4}[-/]\d\d?[-/]\d\d?([ T][\d:]+)?,", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 _TOKEN = re.compile(
     r'"[^"]*"|\d\S*[-/.]\S+ \d\d?:\d\d\S*(?: [AP]M)?|\d\d? [A-Za-z]{3,9} \d{4}|\S+(?: [(\[]\S*[)\]]| [)\]])?'
@@ -27,8 +33,50 @@ class Delimited(TableReader):
         return source.encoding is not None
 
     def read(self, source: fk.Source) -> pd.DataFrame:
+        if len(source.content) > _LONG and (table := self._read_regular(source)) is not None:
+            return table
+        return self._read_cells(source)
+
+    def _read_cells(self, source: fk.Source) -> pd.DataFrame:
         grid, separator = split_cells(source, self.decimal)
         return self.tabulate(grid, source.path.name, separator)
+
+    def _read_regular(self, source: fk.Source) -> pd.DataFrame | None:
+        """Rows of an ISO date and plain numbers, read in bulk; None as soon as anything is otherwise.
+
+        The first lines are read cell by cell too: they give the names, and the two readings must agree.
+        """
+        first = _REGULAR.search(source.content, 0, _SAMPLE)
+        if first is None or self.decimal == ",":
+            return None
+        opening = source.content[: source.content.rfind(b"\n", 0, 2 * _SAMPLE)]
+        try:
+            sample = self._read_cells(fk.Source(source.path, opening, source.encoding))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Dates that do not parse, which are caught below.
+                table = pd.read_csv(
+                    io.BytesIO(source.content[first.start() :]),
+                    header=None,
+                    dtype=dict.fromkeys(range(1, sample.shape[1] + 1), float),
+                    parse_dates=[0],
+                    date_format="ISO8601",
+                    keep_default_na=False,
+                    na_values=["", "NA", "NaN", "nan"],
+                )
+        except ValueError:
+            return None
+        times = table.pop(0)
+        if not pd.api.types.is_datetime64_dtype(times) or times.hasnans or table.shape[1] != sample.shape[1]:
+            return None
+        index = pd.DatetimeIndex(times, name="time").as_unit("us")
+        if not index[: len(sample)].equals(sample.index) or np.isinf(table.to_numpy()).any():
+            return None
+        described: dict[str, dict[str, Any]] = {name: facts_in_name(name) | {"notes": []} for name in sample}
+        table = pd.DataFrame(
+            {name: without_sentinels(table[i], name, described[name]) for i, name in enumerate(sample, 1)}
+        ).set_axis(index)
+        table.attrs = {"notes": sample.attrs["notes"], "columns": described}
+        return table
 
 
 def split_cells(source: fk.Source, decimal: str | None = None) -> tuple[pd.DataFrame, str]:
@@ -91,7 +139,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
             return mark
     if not any("," in line for line in words):
         # The commas may all be inside numbers.
-        if most(r"^\s*[\d./-]+(\s+[\d:]+)*\s+-?\d+(,\d+)?(\s|$)") and not most(r",\d+\."):
+        dated = 2 * sum(is_date(line.split(",")[0]) for line in figures if "," in line) > len(figures)
+        if most(r"\S\s+-?\d[\d.,]*\s*$") and not most(r",\s|,.*,.*,|^\S*,\S*\s|\d:\d\d,") and not dated:
             return " "
         alone = all(re.fullmatch(r"\s*-?[\d.]+(,\d+)*\s*", line) for line in figures)
         timed = all(is_year(line.split(",")[0]) or re.match(r"\d{8}|.*\..*\.", line) for line in figures)

@@ -74,9 +74,8 @@ def _element(
     values, facts = parse_numbers(cells[""], name, file, decimal)
     if "error" in facts:
         return values, facts
+    # A dry day is written as 0, so an empty cell is missing even where it is flagged NOTHING_FELL.
     flags = {flag: dates.each(cells[flag], dates.whole_number) for flag in FLAGS if flag in cells}
-    if NOTHING_FELL in flags:
-        values = values.mask(values.isna() & (flags[NOTHING_FELL] == 1) & (cells[""] == ""), 0.0)
     if (quality := flags.get(QUALITY)) is not None:
         bad = (quality >= 0) & (quality <= 2)
         values = flagged(values, name, facts, nearly=quality == 5, incomplete=quality == 4, bad=bad)

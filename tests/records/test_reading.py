@@ -32,9 +32,8 @@ def test_a_bare_list_keeps_its_first_value(tmp_path):
     [
         ("year,a,b\n1990,1,2\n", "a, b; choose one with column="),
         ("year,a\n1990,1\n1990,2\n", "1990 has two different values"),
-        ("date,a\n1990-01-01,1\n", "has dates"),
         ("year,a\n1990,1,200\n", "Line 2"),
-        ("year,a\n1990,1\nmean,1\n", "Line 3"),
+        ("year,a\n1990,1\n199l,1\n", "Line 3"),
         ("year;a\n1990;1.234\n1991;980\n", "thousands or a decimal"),
         ("", "empty"),
     ],

@@ -102,6 +102,8 @@ def _decimal_mark(words: Iterable[str], separator: str) -> str | None:
 
 
 def without_sentinels(values: pd.Series, name: str, facts: dict[str, Any]) -> pd.Series:
+    if not ((values <= -9) | (values >= 999)).any():
+        return values
     coded, likely = values.isin(SENTINELS), values.isin(LIKELY_SENTINELS)
     if likely.any() and len(rest := values[~coded & ~likely].dropna()):
         # Among temperatures, a lone -9 is a cold day.

@@ -74,6 +74,8 @@ def split_clock(word: str) -> tuple[str, int, str]:
 @functools.lru_cache(maxsize=1024)
 def date_of(word: str) -> Parts | None:
     word = _western(_WEEKDAY.sub("", word))
+    if "年" in word and "月" not in word:
+        return None
     if found := re.fullmatch(
         r"((?:1[6-9]|2[0-2])\d\d)(0[1-9]|1[0-2])([0-3]\d)([0-2]\d)?([0-5]\d)?([0-5]\d)?(?:\.0)?", word
     ):

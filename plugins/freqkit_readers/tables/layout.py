@@ -141,6 +141,9 @@ def _first_row(head: pd.DataFrame, key: Any, belongs: Callable[[str], bool], fil
             break
         if i not in data and _filled(rows[i]) >= 2 and not any(map(is_datum, rows[i])):
             return next(row for row in data if row > i)
+    # In a bare list, a word with a digit under a word without one is a spoilt first value.
+    if head.shape[1] == 1 and start > 1 and keys[start - 2].strip().isalpha() and re.search(r"\d", keys[start - 1]):
+        return start - (not _UNIT.fullmatch(tidy(keys[start - 1])))
     # A row with figures under the header is data whose time is spoilt or missing.
     while start > 1 and head.index[start - 1] - head.index[start - 2] == 1:
         cell, others = keys[start - 1], any(map(is_datum, rows[start - 1]))
@@ -173,6 +176,8 @@ def _stray_lines(
         else:
             total = any(_SUMMARY.fullmatch(tidy(cell)) for cell in row)
             prose = _is_text(first) and (not any(map(is_datum, row)) or (i > last and re.match(r"[*※注]|.*:", first)))
+        if i < last and role_of(keys[i]) and _filled(row) > 1 and tuple(row) not in headers:
+            raise fk.DataError(f"Line {body.index[i]} of {file} starts another table; save one table to a file.")
         if total or prose or tuple(row) in headers:
             skipped.append(int(body.index[i]))
     return skipped

@@ -44,7 +44,10 @@ def split_time(
     roles = _found(body) if time is None else _given(body, time)
     if not roles:
         return _undated(body)
-    rest = body.drop(columns=list(roles.values()))
+    twins = {name: of for name in body for of in roles.values() if re.fullmatch(rf"{re.escape(of)} #\d+", name)}
+    if time is None and any(not body[name].equals(body[of]) for name, of in twins.items()):
+        raise fk.DataError(f"{file} has tables side by side, with different times; put them under one another.")
+    rest = body.drop(columns=[*roles.values(), *twins])
     if list(roles) == ["year"]:
         years = dates.each(body[roles["year"]], dates.year_of)
         dates.refuse(body[roles["year"]], years == dates.INVALID, file, "year")
@@ -66,6 +69,8 @@ def split_time(
 
 def _found(body: pd.DataFrame) -> dict[str, str]:
     named = {role: name for name in reversed(body.columns) if (role := role_of(name))}
+    if tidy(named.get("month", "")) == "mm" and "day" not in named:
+        del named["month"]  # Millimetres.
     dated = [name for name in body if mostly(body[name], dates.is_date) and not mostly(body[name], is_year)]
     if "date" in named and not dated and not mostly(body[named["date"]], dates.is_clock):
         if mostly(body[named["date"]], is_year):
@@ -86,8 +91,9 @@ def _found(body: pd.DataFrame) -> dict[str, str]:
     else:
         return {}
     # Beside one row a day, a time of day says when the peak came, and "min" is a minimum.
-    if body.duplicated(list(roles.values())).any() if body.shape[1] > len(roles) + 1 else False:
+    if body.shape[1] > len(roles) + 1 and body.duplicated(list(roles.values())).any():
         clocks = [name for name in body if mostly(body[name], dates.is_clock)]
+        clocks += [name for name in body if tidy(name) == "time" and name not in roles.values()]
         if hour := named.get("hour") or next(iter(clocks), None):
             roles |= {"hour": hour} | ({"minute": named["minute"]} if "minute" in named else {})
     elif "hour" in named and "date" in roles and re.search(r"\d:\d", body[roles["date"]].iloc[0]):
@@ -164,6 +170,6 @@ def _undated(body: pd.DataFrame) -> tuple[pd.Index, pd.DataFrame]:
     name = body.columns[0]
     if body.shape[1] > 1 and _COUNTER.fullmatch(tidy(name)):
         counts = pd.to_numeric(body[name], errors="coerce")
-        if (counts.diff().iloc[1:] == 1).all():
+        if len(body) > 1 and (counts.diff().iloc[1:] == 1).all():
             body = body.drop(columns=name)
     return pd.RangeIndex(len(body)), body

@@ -40,11 +40,12 @@ class PeakReader(fk.Reader):
         when = rows["date"].str.extract(r"^(\d{4})(?:-?(0\d|1[0-2])(?:-?\d\d)?)?$").astype(float)
         refuse(rows["date"], when[0].isna().to_numpy(), file, "date")
         years = pd.Index((when[0] + (when[1] >= 10)).astype(int), name="year")
-        flows, facts = parse_numbers(rows["peak"], "peak_va", file, ".")
+        flows, facts = parse_numbers(rows["peak"], "peak_va", file, ".", times=years)
         if "error" in facts:
             raise fk.DataError(facts["error"])
         # The survey writes no code for a missing flow, so 9999 is a flow.
-        flows, facts = pd.to_numeric(rows["peak"], errors="coerce").where(lambda flow: flow >= 0, flows), {"notes": []}
+        flows = pd.to_numeric(rows["peak"], errors="coerce").fillna(flows).where(lambda flow: flow >= 0)
+        facts = {"notes": []}
         table = pd.DataFrame(
             {"peak_va": flows.astype(float), "peak_cd": rows["code"]}
             | {"gage_ht": pd.to_numeric(rows["stage"], errors="coerce")}
@@ -68,6 +69,9 @@ class PeakReader(fk.Reader):
                     )
                 )
         peaks = self._apply_codes(measured, settings, facts)
+        # A historic flood known only by its stage did not stay below any threshold.
+        unmeasured = table.index[table["peak_cd"].str.contains("7").astype(bool)].intersection(bare)
+        facts["flood_record"]["thresholds"] += [(int(year), int(year), 0.0) for year in unmeasured]
         table = table[~table.index.duplicated(keep=False) | table["peak_va"].notna()]
         table = table[~table.index.duplicated()].reindex(years.union(peaks.index).unique().rename("year"))
         table["peak_va"] = peaks

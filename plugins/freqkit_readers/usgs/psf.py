@@ -23,7 +23,7 @@ class Settings:
 def read_settings(peaks: Path, psf: str | Path | bool, site: str) -> Settings:
     """One site's settings; the defaults if there is no file."""
     beside = (peaks.with_suffix(suffix) for suffix in (".psf", ".PSF"))
-    path = next(filter(Path.is_file, beside), None) if psf is True else psf and Path(psf)
+    path = next((path for path in beside if path.is_file()), None) if psf is True else psf and Path(psf)
     settings = Settings()
     if not path:
         return settings
