@@ -11,6 +11,9 @@ import click
 
 import freqkit as fk
 
+READING = ("column", "encoding", "sheet", "time", "dayfirst", "decimal", "incomplete")
+BLOCKING = ("year_start", "min_coverage")
+
 
 class _Commands(click.Group):
     """Prints freqkit's errors and warnings as single lines, in terms of the command's own options."""
@@ -34,7 +37,11 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def _with_flags(message: str) -> str:
     flags = "|".join(str(option.name) for option in analyze.params if isinstance(option, click.Option))
-    return re.sub(rf"\b({flags})=('?)([\w.:-]*\w|)\2", lambda match: f"--{match[1]} {match[3]}".rstrip(), message)
+    return re.sub(
+        rf"\b({flags})=('?)([\w.:-]*\w|)\2",
+        lambda match: f"--{match[1].replace('_', '-')} {match[3]}".rstrip(),
+        message,
+    )
 
 
 def _words(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
@@ -77,20 +84,45 @@ def main() -> None:
 @click.option("--tail", metavar="SIDE", help="upper (the default), or lower for annual minima.")
 @click.option("--zeros", metavar="RULE", help="mass makes years of zero a point mass.")
 @click.option("--alpha", default=0.05, show_default=True, help="One minus the confidence of the limits.")
-def analyze(files: tuple[Path, ...], example: str | None, column: str | None, alpha: float, **options: Any) -> None:
-    """Fit the candidates to a CSV of annual maxima, choose one, and print its design values.
+@click.option("--durations", metavar="D,...", multiple=True, callback=_words, help="Steps (1,2,3) or lengths (12h,3D).")
+@click.option("--year-start", type=int, metavar="MONTH", help="The first month of a water year.")
+@click.option("--min-coverage", type=float, help="The share of a year that must be observed.  [default: 0.9]")
+@click.option("--encoding", metavar="NAME", help="The file's text encoding, if it is not to be detected.")
+@click.option("--sheet", metavar="NAME", help="A workbook's sheet.")
+@click.option("--time", metavar="NAME", help="The column of times.")
+@click.option("--dayfirst", type=bool, help="Whether 01/02/2000 is the first of February: true or false.")
+@click.option("--decimal", metavar="MARK", help="The decimal mark.")
+@click.option("--incomplete", metavar="RULE", help="For values on too little data: missing, keep or lower_bound.")
+def analyze(files: tuple[Path, ...], example: str | None, alpha: float, durations: Any, **options: Any) -> None:
+    """Fit the candidates to annual maxima, choose one, and print its design values.
+
+    A daily or hourly record, in one file or several, is first reduced to its annual maxima.
 
     \b
     Examples:
       freqkit analyze --example osaka
       freqkit analyze peaks.csv --column peak_cfs --screen top3
       freqkit analyze peaks.csv --candidates gev:lmoments,gumbel --periods 10,100
+      freqkit analyze daily_*.csv --durations 1,2,3
     """
     if bool(files) == (example is not None):
         raise click.UsageError("Give either a file or --example osaka.")
-    record = fk.read_record(files, column) if example is None else fk.datasets.load(example)
-    choice = fk.compare(record, **{name: value for name, value in options.items() if value is not None})
-    click.echo(choice.summary(alpha).as_text())
+    options = {name: value for name, value in options.items() if value is not None}
+    reading, blocking = (
+        {name: options.pop(name) for name in names if name in options} for names in (READING, BLOCKING)
+    )
+    record = fk.read_record(files, **reading) if example is None else fk.datasets.load(example)
+    extremes = fk.block_minima if options.get("tail") == "lower" else fk.block_maxima
+    dated = hasattr(record.index, "year")
+    if (durations or blocking) and not dated:
+        raise click.UsageError("--durations, --year-start and --min-coverage need a daily or hourly record.")
+    summaries = []
+    for duration in durations or [None]:
+        window = int(duration) if duration and duration.isdigit() else duration
+        summary = fk.compare(extremes(record, window, **blocking) if dated else record, **options).summary(alpha)
+        summary.title += f", duration {duration}" if duration else ""
+        summaries.append(summary.as_text())
+    click.echo("\n\n\n".join(summaries))
 
 
 @main.command()

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -40,3 +42,12 @@ def test_a_mistake_gets_one_line_and_a_failing_exit(tmp_path, rows, options, mes
     run = analyze(tmp_path / "in.csv", *options)
     assert (run.exit_code, run.stdout, len(run.stderr.splitlines())) == (1, "", 1)
     assert message in run.stderr
+
+
+def test_a_daily_record_is_reduced_to_annual_maxima(tmp_path):
+    days = pd.date_range("1980", "2009-12-31", name="date")
+    rain = pd.Series(np.random.default_rng(1).exponential(10, len(days)).round(1), days, name="rain")
+    rain.to_csv(tmp_path / "daily.csv")
+    totals = rain.rolling(2).sum()
+    run = analyze(tmp_path / "daily.csv", "--durations", "1,2", "--dist", "normal", "--periods", "2")
+    assert f"loc = {totals.groupby(days.year).max().mean():.5g}" in run.stdout.split("duration 2")[1]

@@ -109,5 +109,5 @@ def _score_moments(results: "Results") -> str:
             return format_value(None)
         moments = f"mean {scores.mean[0]:.3f}, variance {scores.std[0] ** 2:.3f}, skew {scores.skew[0]:.3f}"
     if scores.count[0] < results._fits.batch.nobs[0]:
-        return f"{moments} (of the {scores.count[0]} exact values inside the range, so not 0, 1, 0)"
+        return f"{moments} (of the {scores.count[0]} values that have one, so not 0, 1, 0)"
     return f"{moments} (ideally 0, 1, 0)"

@@ -61,6 +61,10 @@ class Model:
         self._sample = (whole if weights is None else whole.take(_repeats(weights, len(whole)))).without_missing()
         self._batch = self._sample.batch({})
         self._occurrence = _occurrence(self._sample, tail, zeros)
+        years = getattr(self._sample.index, "year", None)
+        if years is not None and not is_peaks(whole) and len(whole) > 1.5 * len(set(years)):
+            template = "There are several values a year, so periods count values, not years; see block_maxima."
+            self._sample = self._sample.noted(Note(template))
         self.fixed = self._checked_fixed(fixed or {})
         self._structure = Structure.of(self.dist, self.fixed)
 
@@ -200,9 +204,8 @@ def fit(data: Any, frame: Any = None, /, dist: Any = None, method: Any = default
     The options are those of `Model`, of `Model.fit` and of the estimator.
     """
     if not isinstance(data, str) and frame is not None:
-        if dist is not None:
-            raise DataError("A family is given twice; pass the sample alone, then dist= and method= by name.")
-        dist, frame = frame, None
+        # Without a formula there is no table, so the family and the method stand one place earlier.
+        dist, frame, method = frame, None, method if dist is None else dist
     if dist is None:
         dist = registry.estimator(method).default_family
     model_options = {name: options.pop(name) for name in Model.OPTIONS if name in options}

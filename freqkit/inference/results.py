@@ -175,8 +175,15 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
 
     @cached_property
     def resid(self) -> pd.Series:
-        """Normal scores, which are standard normal if the model is right; NaN for censored rows."""
-        scores = self._fits.distribution.normal_scores(self._fits.batch.values)[0]
+        """Normal scores, which are standard normal if the model is right; NaN for open-ended rows.
+
+        A closed interval scores by the middle of its probability.
+        """
+        fitted, batch = self._fits.distribution, self._fits.batch
+        scores = fitted.normal_scores(batch.values)[0]
+        if batch.is_censored:
+            middles = special.ndtri((fitted.cdf(batch.lower) + fitted.cdf(batch.upper)) / 2)
+            scores = np.where(np.isfinite(batch.upper - batch.lower), middles, scores)[0]
         return pd.Series(scores, index=self.model._sample.index, name="normal_score")
 
     def criterion(self, name: Any, **options: Any) -> float:

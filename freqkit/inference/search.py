@@ -17,6 +17,8 @@ MANY_STEPS = 12
 SCAN_STEPS = np.array([-3, -2, -1.2, -0.8, -0.5, -0.25, 0, 0.25, 0.5, 0.8, 1.2, 2, 3])
 # A standard error of this many large steps means a plateau that runs off to infinity, not a peak.
 FLAT = 300.0
+# A peak this much narrower across than along, in variance, is a spike that has run into rounding error.
+KNIFE_EDGE = 1e12
 
 
 class LikelihoodEstimator(Estimator):
@@ -96,6 +98,8 @@ class _Search:
         covariance = invert(-found.hessian, found.held)
         proper = (found.x == self.objective.lower[owners]) | (found.x == self.objective.upper[owners])
         peaked = np.einsum("rpp->rp", covariance) < (FLAT * self.objective.units[owners]) ** 2
+        if self.objective.spiky:
+            peaked &= np.einsum("rpp,rpp->rp", covariance, -found.hessian) < KNIFE_EDGE
         solved = found.converged & (peaked & (proper | ~found.held)).all(axis=1)
         status = np.where(
             solved, Status.CONVERGED, np.where(np.isfinite(found.value), Status.NO_SOLUTION, Status.FAILED)

@@ -112,6 +112,9 @@ def compare(
     paper = registry.criterion(defaults.SCREENING_CRITERION).with_options(positions=positions)
     table, jackknife, notes = _measure(fits, failures, list(models), periods, period, paper)
 
+    if criterion is None and table[paper.name].isna().all():
+        criterion = defaults.FORMULA_CRITERION
+        notes.append(Note("No value is exact, so there is no probability paper to screen on."))
     if criterion is not None:
         ranking = registry.criterion(criterion)
         ranking = paper if ranking.name == paper.name else ranking

@@ -18,6 +18,6 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
         else:
             remedy = "try method='lmoments' (L-moments) or method='mps', or another family"
         return (
-            f"The likelihood of {structure.requested.name} has no interior maximum for these data: it keeps rising "
+            f"The search found no interior maximum of the {structure.requested.name} likelihood: it keeps rising "
             f"towards a boundary, where the distribution's end meets a value or a parameter runs off; {remedy}."
         )

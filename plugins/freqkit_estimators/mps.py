@@ -8,7 +8,8 @@ import freqkit as fk
 class _Spacings(fk.Likelihood):
     """The product of spacings is the likelihood of the n + 1 gaps between the ordered values.
 
-    A gap between tied values has equal ends, so it counts by the density there, as Cheng and Amin propose.
+    Tied values share the gap below them (Shao and Hahn, as in SciPy). Counting them by the density instead
+    would bring back the spike whenever the smallest or largest value is tied.
     """
 
     spiky = False
@@ -17,7 +18,8 @@ class _Spacings(fk.Likelihood):
     def observed(self) -> fk.Batch:
         ends = np.pad(self.batch.sorted, ((0, 0), (1, 1)), constant_values=(-np.inf, np.nan))
         ends[np.arange(len(ends)), self.batch.count + 1] = np.inf
-        return fk.Batch.from_bounds(ends[:, :-1], ends[:, 1:])
+        lower, upper = ends[:, :-1], ends[:, 1:]
+        return fk.Batch.from_bounds(np.maximum.accumulate(np.where(lower < upper, lower, -np.inf), axis=1), upper)
 
 
 class MaximumSpacing(fk.LikelihoodEstimator):
@@ -32,6 +34,6 @@ class MaximumSpacing(fk.LikelihoodEstimator):
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
         return (
-            f"The product of spacings of {structure.requested.name} has no interior maximum for these data, as "
-            "happens when the smallest or largest value is tied; try method='lmoments' or another family."
+            f"The product of spacings of {structure.requested.name} has no maximum for these data, since a parameter "
+            "runs off without end; try method='lmoments' or another family."
         )

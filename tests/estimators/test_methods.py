@@ -81,3 +81,10 @@ def test_the_study_measures_a_known_error():
     assert (float(median.bias), float(median.rmse)) == pytest.approx((0, 0.4), abs=0.02)
     failing = fk.estimator_study(stats.norm(0, 1), [3], ["lognormal"], replicates=2000)
     assert failing.failure_rate.item() == pytest.approx(7 / 8, abs=0.03)
+
+
+def test_spacings_with_ties_are_scipys(osaka):
+    tied = (osaka / 20).round() * 20
+    wanted = stats.fit(stats.gumbel_r, tied, [(50, 100), (10, 40)], method="mse", optimizer=optimize.shgo).params
+    assert fk.fit(tied, dist="gumbel", method="mps").params.tolist() == pytest.approx(wanted, rel=1e-4)
+    assert fk.fit([1, 1, 1, 1, 2, 2, 3, 5, 9, 20], dist="pearson3", method="mps").status == "converged"

@@ -128,3 +128,9 @@ def test_bad_rows_are_named(call, message):
 def test_a_peak_below_its_threshold_is_named():
     with pytest.warns(fk.FreqkitWarning, match="1880 lie below"):
         fk.FloodRecord(PEAKS, historic=[1880], thresholds=[(1850, 1949, 1000)])
+
+
+def test_a_rounded_sample_is_ranked_and_scored_like_the_exact_one(osaka):
+    choice = fk.compare(fk.Censored.rounded(osaka, 0.1), ["normal", "gev"])
+    assert (choice.winner, choice.accepted) == ("gev", True)
+    assert choice.best.resid.tolist() == pytest.approx(fk.fit(osaka).resid.tolist(), abs=1e-3)
