@@ -11,7 +11,9 @@ import click
 
 import freqkit as fk
 
-READING = ("column", "encoding", "sheet", "time", "dayfirst", "decimal", "incomplete")
+READING = ("column", "encoding", "sheet", "time", "dayfirst", "decimal", "incomplete", "regulated")
+# More values than this with no time column are a daily or hourly record that has lost its dates.
+LONGEST_UNDATED = 2000
 BLOCKING = ("year_start", "min_coverage")
 
 
@@ -93,6 +95,7 @@ def main() -> None:
 @click.option("--dayfirst", type=bool, help="Whether 01/02/2000 is the first of February: true or false.")
 @click.option("--decimal", metavar="MARK", help="The decimal mark.")
 @click.option("--incomplete", metavar="RULE", help="For values on too little data: missing, keep or lower_bound.")
+@click.option("--regulated", type=bool, help="Whether to keep USGS peaks coded as regulated or urban.")
 def analyze(files: tuple[Path, ...], example: str | None, alpha: float, durations: Any, **options: Any) -> None:
     """Fit the candidates to annual maxima, choose one, and print its design values.
 
@@ -116,6 +119,10 @@ def analyze(files: tuple[Path, ...], example: str | None, alpha: float, duration
     dated = hasattr(record.index, "year")
     if (durations or blocking) and not dated:
         raise click.UsageError("--durations, --year-start and --min-coverage need a daily or hourly record.")
+    if not dated and record.index.name is None and len(record) > LONGEST_UNDATED:
+        raise fk.DataError(
+            f"{len(record)} values without years are too many for annual maxima; add their dates or years."
+        )
     summaries = []
     for duration in durations or [None]:
         window = int(duration) if duration and duration.isdigit() else duration

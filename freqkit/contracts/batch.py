@@ -157,11 +157,14 @@ class Batch:
         """A batch of a function of the exact values, such as their logarithms."""
         return Batch(function(self.values), designs=self.designs)
 
-    @cached_property
+    @property
     def rough(self) -> "Batch":
         """A stand-in without censoring, good for starting values and for nothing else."""
-        if not self.is_censored:
-            return self
+        # Caching a batch on itself would be a cycle, and keep every block of a field in memory.
+        return self._rough if self.is_censored else self
+
+    @cached_property
+    def _rough(self) -> "Batch":
         middles = (self.lower + self.upper) / 2
         closed = Batch(np.where(np.isfinite(middles), middles, self.values))
         median = closed.quantile(0.5)[:, None]

@@ -56,8 +56,6 @@ class Frozen:
         x = np.asarray(x, float)
         low, high = self.family.support(*self.args)
         value = self.family.logpdf(x, *self.args)
-        if np.isfinite(value).all() and not ((x < low) | (x > high)).any():
-            return value
         value = np.where((x < low) | (x > high) | np.isnan(value), -np.inf, value)
         return np.where(np.isnan(x + sum(self.args)), np.nan, value)[()]
 

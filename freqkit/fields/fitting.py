@@ -65,7 +65,8 @@ def fit_field(
     check_choice("dimension", dim, values.dims)
 
     variables = {str(name): data[name] for name in (data.variables if isinstance(data, xr.Dataset) else data.coords)}
-    shared = with_time_fields(pd.DataFrame(index=values.get_index(dim)))
+    shared = pd.DataFrame(index=values.get_index(dim))
+    shared = with_time_fields(shared) if formula else shared
     used = covariates_of(formula, family, [*shared.columns, *variables]) if formula else []
     named = {name: variables[name] for name in used if name in variables}
     shared = shared.assign(**{name: array.to_numpy() for name, array in named.items() if array.dims == (dim,)})

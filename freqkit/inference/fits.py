@@ -19,7 +19,7 @@ from freqkit.inference.occurrence import Annual
 from freqkit.numerics import Array, Mask, quiet
 
 # Enough samples at a time to hide Python's overhead, few enough to keep the working memory small.
-BLOCK_VALUES = 200_000
+BLOCK_VALUES = 400_000
 
 
 def block_size(observations: int) -> int:

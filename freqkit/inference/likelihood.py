@@ -18,6 +18,13 @@ from freqkit.numerics import Array, Derivatives, Mask, Rows, differentiate, quie
 NARROW_INTERVAL = 1e-5
 
 
+def log_density(distribution: Frozen, x: Array) -> Array:
+    """As `Frozen.logpdf`, but an impossible value may stay NaN, which saves a pass over every stencil."""
+    value, (low, high) = distribution.family.logpdf(x, *distribution.args), distribution.support()
+    outside = (x < low) | (x > high)
+    return np.where(outside, -np.inf, value) if outside.any() else value
+
+
 @quiet
 def log_interval(distribution: Frozen, lower: Array, upper: Array) -> Array:
     """The log of the probability between two finite ends."""
@@ -66,7 +73,7 @@ class Terms(NamedTuple):
 def terms_of(batch: Batch) -> list[Terms]:
     """The exact observations first, then each kind of censored one that the batch holds."""
     if not batch.is_censored:
-        return [Terms(Frozen.logpdf, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)]
+        return [Terms(log_density, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)]
     below, above = np.isneginf(batch.lower), np.isposinf(batch.upper)
     kinds: list[tuple[Any, ...]] = [
         (Frozen.logcdf, below, batch.upper),
@@ -74,13 +81,15 @@ def terms_of(batch: Batch) -> list[Terms]:
         (log_interval, np.isfinite(batch.upper - batch.lower), batch.lower, batch.upper),
     ]
     censored = [Terms.gather(term, batch, wanted, *ends) for term, wanted, *ends in kinds if wanted.any()]
-    return [Terms.gather(Frozen.logpdf, batch, batch.exact, batch.values), *censored]
+    return [Terms.gather(log_density, batch, batch.exact, batch.values), *censored]
 
 
 @quiet
 def log_likelihood(structure: Structure, batch: Batch, coefficients: Array) -> Array:
     """Each sample's log-likelihood, in the data's own units."""
-    return sum(terms.total(structure, coefficients, np.arange(len(batch))) for terms in terms_of(batch))
+    return np.fmax(
+        sum(terms.total(structure, coefficients, np.arange(len(batch))) for terms in terms_of(batch)), -np.inf
+    )
 
 
 def _of_rows(designs: Mapping[str, Array], rows: Rows) -> Mapping[str, Array]:
@@ -152,7 +161,7 @@ class Likelihood(Objective):
         terms = self._terms[0]
         designs = _of_rows(terms.designs, rows)
         params = self.structure.parameters(coefficients, designs)
-        scores = self.structure.family.scores(terms.ends[0][rows], *params)
+        scores = self.structure.family.scores(terms.ends[0].take(rows, axis=0), *params)
         assert scores is not None
         weights = None if terms.weights is None else terms.weights[rows]
         return _contract(self.structure, scores, params, designs, weights)
@@ -184,13 +193,14 @@ def _contract(
     count = len(scores.value)
     gradient, hessian = np.empty((count, structure.size)), np.empty((count, structure.size, structure.size))
     for position, (i, columns, design, slope, bend) in enumerate(free):
-        gradient[:, columns] = total(scores.first[i], slope, design)
+        unscaled = total(scores.first[i]) if design is None and np.shape(slope)[-1:] == (1,) else None
+        gradient[:, columns] = total(scores.first[i], slope, design) if unscaled is None else unscaled * slope
         for j, other_columns, other_design, other_slope, _ in free[: position + 1]:
             pairs = _pairs(design, other_design)
             factor = other_slope if slope is None else slope if other_slope is None else slope * other_slope
             block = total(scores.second[i][j], factor, pairs)
             if i == j and bend is not None:
-                block += total(scores.first[i], bend, pairs)
+                block += total(scores.first[i], bend, pairs) if unscaled is None else unscaled * bend
             block = block.reshape(count, columns.stop - columns.start, -1)
             hessian[:, columns, other_columns] = block
             hessian[:, other_columns, columns] = block.transpose(0, 2, 1)

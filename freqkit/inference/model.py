@@ -138,7 +138,8 @@ class Model:
         from_file = {
             key: value for key, value in self._sample.attrs.get("fit_options", {}).items() if key in estimator.options
         }
-        if isinstance(method, str):
+        # Settings that came with the file apply, unless the estimator was given others.
+        if from_file and any(estimator is usual for usual in registry.installed("estimator")):
             options = {**from_file, **options}
         plan = Plan(self._structure, estimator.with_options(**options), self._occurrence)
         diagnosis.check_method(plan, self._batch, cov_type)

@@ -6,8 +6,9 @@ from freqkit.contracts.batch import Batch
 from freqkit.contracts.structure import Structure
 from freqkit.numerics import Array, Derivatives, Rows, differentiate
 
-# Samples are evaluated in groups of about this many values, so that the temporaries stay in the cache.
-GROUP_VALUES = 25_000
+# Samples are evaluated in groups of about this many values, so that the temporaries stay in the cache,
+# while each operation is still long enough for threads to overlap.
+GROUP_VALUES = 50_000
 FIRST_STEP = 1e-4
 
 

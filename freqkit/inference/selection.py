@@ -103,7 +103,8 @@ def compare(
     else:
         sample = Sample.of(data)
         usual = defaults.PEAKS_CANDIDATES if is_peaks(sample) else defaults.CANDIDATES
-        named = next(choice for choice in (candidates, frame, usual) if choice is not None)
+        own = registry.estimator(method).default_family
+        named = next(choice for choice in (candidates, frame, own, usual) if choice is not None)
         models = {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
 
     fits, failures = _fit_all(models)

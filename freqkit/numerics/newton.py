@@ -53,7 +53,7 @@ def maximize(
     A problem has converged only where its Hessian is negative definite in the free coordinates.
     """
     count, size = start.shape
-    units, lower, upper = (np.broadcast_to(array, start.shape) for array in (units, lower, upper))
+    units, lower, upper = (np.broadcast_to(array, start.shape).astype(float) for array in (units, lower, upper))
     x = np.clip(start, lower, upper)
     value, gradient, hessian = objective(x, np.arange(count))
     result = Optimum(
@@ -63,29 +63,34 @@ def maximize(
     length = np.ones(count)
     stuck = np.zeros(count, bool)
 
+    # `take` is several times faster than indexing for these narrow arrays, and this loop is every fit's overhead.
     for iteration in range(1, max_iterations + 1):
-        here, slope, low, high = x[rows], gradient[rows], lower[rows], upper[rows]
+        here, slope, curve, low, high, unit = (
+            a.take(rows, axis=0) for a in (x, gradient, hessian, lower, upper, units)
+        )
         held = ((here <= low) & (slope <= 0)) | ((here >= high) & (slope >= 0))
-        step, concave = _newton_step(slope, hessian[rows], held)
+        step, concave = _newton_step(slope, curve, held)
         gain = np.einsum("rp,rp->r", step, slope)
-        reach = functools.reduce(np.maximum, np.abs(step / units[rows]).T)
+        reach = functools.reduce(np.maximum, np.abs(step / unit).T)
         done = concave & (reach < SETTLED_STEP) & (gain < np.where(stuck[rows], NOISE_FLOOR, tolerance))
-        result.held[rows], result.iterations[rows], result.converged[rows] = held, iteration, done
-        # The last step is too small to need checking, and doubles the correct digits.
-        x[rows[done]] = np.clip(here[done] + step[done], low[done], high[done])
-        value[rows[done]] += gain[done] / 2
+        going = ~done & (length[rows] > SHORTEST_STEP) & np.isfinite(gain) & (iteration < max_iterations)
+        step *= np.where(done, 1.0, length[rows] / np.maximum(reach, 1.0))[:, None]
+        trial = _advance(here, step, low, high)
 
-        going = ~done & (length[rows] > SHORTEST_STEP) & np.isfinite(gain)
-        rows = rows[going]
-        if not rows.size or iteration == max_iterations:
+        if not going.all():
+            ended, final = np.flatnonzero(~going), np.flatnonzero(done)
+            result.held[rows[ended]], result.iterations[rows[ended]] = held.take(ended, axis=0), iteration
+            # The last step is too small to need checking, and doubles the correct digits.
+            x[rows[final]], result.converged[rows[final]] = trial.take(final, axis=0), True
+            value[rows[final]] += gain[final] / 2
+            rows, trial = rows[going], trial.compress(going, axis=0)
+        if not rows.size:
             break
-        step = step[going] * (length[rows] / np.maximum(reach[going], 1.0))[:, None]
-        trial = _advance(here[going], step, low[going], high[going])
         found = objective(trial, rows)
         better = _finite(*found) & (found[0] > value[rows])
         moved = rows[better]
-        x[moved] = trial[better]
-        value[moved], gradient[moved], hessian[moved] = (array[better] for array in found)
+        for kept, new in zip((x, value, gradient, hessian), (trial, *found), strict=True):
+            kept[moved] = new.compress(better, axis=0)
         length[rows] = np.where(better, np.minimum(1.0, 3 * length[rows]), 0.3 * length[rows])
         stuck[rows] = ~better
     return result
@@ -108,6 +113,9 @@ def _finite(value: Array, gradient: Array, hessian: Array) -> Mask:
 
 def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
     """Step as far as the first bound in the way, and land exactly on it."""
+    free = x + step
+    if np.all((lower < free) & (free < upper)):
+        return free
     bound = np.where(step > 0, upper, lower)
     room = (bound - x) / step
     room[~(room > 0)] = np.inf

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import dask
 import numpy as np
 import pandas as pd
@@ -158,3 +160,13 @@ def test_a_trend_over_the_united_states(shared):
         assert field.params[where].to_numpy() == pytest.approx(
             fk.fit("~ year", rain[where]).params.to_numpy(), rel=1e-6
         )
+
+
+def test_blocks_are_freed_as_the_fit_goes():
+    values = xr.DataArray(np.random.default_rng(1).gumbel(size=(70, 120_000)), dims=("time", "cell"))
+    fk.fit_field(values[:, :10], dist="gumbel")
+    tracemalloc.start()
+    fk.fit_field(values, dist="gumbel", workers=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes
