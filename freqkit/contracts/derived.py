@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # If the outermost node adds more than this share of an integral, the tail is too heavy for it to exist.
 DIVERGENT_SHARE = 1e-3
+ROUNDED_TAIL = 5e-16
 
 
 def quantile(family: "Distribution", p: Array, q: Array, params: Sequence[Array]) -> Array:
@@ -20,7 +21,9 @@ def quantile(family: "Distribution", p: Array, q: Array, params: Sequence[Array]
     low, high = family.support(*params)
     centre, width = _first(family, params, "location", 0.0), _first(family, params, "scale", 1.0)
     upper_tail = q < p
-    target = np.log(np.minimum(p, q))
+    # Without a survival function the far tail rounds away, and a root there would only look right.
+    lost = (q < ROUNDED_TAIL) & (not family.defines("sf"))
+    target = np.where(lost, np.nan, np.log(np.minimum(p, q)))
 
     def place(u: Array) -> Array:
         """Map the line onto the support, so that a few doublings of u reach any size of value."""

@@ -33,7 +33,7 @@ class Steps(NamedTuple):
             steps = np.nan
         if not (steps >= 1 and steps % 1 == 0):
             raise DataError(
-                f"{what}={duration!r} is not a whole number of the record's steps of {pd.Timedelta(seconds=self.length)}; "
+                f"{what}={duration!r} is not a whole number of steps of {pd.Timedelta(seconds=self.length)}; "
                 "give a count of steps, or a length such as '3D' or '12h'."
             )
         return int(steps)

@@ -76,6 +76,9 @@ def test_a_fit_follows_a_large_offset(osaka, name):
 @pytest.mark.parametrize("name", [name for name in OF_AMOUNTS if name not in ("wakeby", "kappa")])
 def test_the_far_tail_is_accurate(osaka, name):
     member = fk.fit(osaka, dist=name, method="lmoments").frozen()
+    if not member.family.defines("sf"):
+        assert np.isnan(member.isf(1e-30))
+        return
     q = 1e-30 if member.support()[1] == np.inf else 1e-12
     assert member.sf(member.isf(q)) == pytest.approx(q, rel=1e-6, abs=0)
 
