@@ -1,4 +1,4 @@
-"""Sentences for people that a report can translate."""
+"""Sentences for people, in a form that can be translated."""
 
 from typing import Any, Self
 
@@ -6,8 +6,8 @@ from typing import Any, Self
 class Note(str):
     """An English sentence that remembers its template and values.
 
-    ``Note("{count} years were left out.", count=3)`` is an ordinary string. A report in another
-    language looks the template up and fills in the same values, so write it as a literal and keep
+    ``Note("{count} years were left out.", count=3)`` is an ordinary string. A translation
+    needs only the template and the same values, so write it as a literal and keep
     the values to numbers, names and other notes.
     """
 

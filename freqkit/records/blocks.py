@@ -118,7 +118,7 @@ class _Extremes:
             return _with_attrs(table, {**series.attrs, **self._attrs(series), "notes": notes, "left_out": []})
         times = on_the_clock(series.index)
         calendar = self._calendar(times, series.attrs)
-        width = 1 if duration is None else calendar.steps.count(duration, "duration")
+        width = 1 if duration is None else calendar.steps.in_steps(duration, "duration")
         extremes, slots = self._extremes(values, calendar, width, self._how(series))
         when = times.min() + pd.to_timedelta(slots * calendar.steps.length, unit="s")
         table = pd.DataFrame({name: extremes, "date": when}, pd.Index(calendar.years, name="year"))
@@ -146,7 +146,7 @@ class _Extremes:
             xr.apply_ufunc(
                 lambda values, width: self._extremes(values, calendar, width, how)[0],
                 array.chunk({dim: -1}) if array.chunks else array,
-                kwargs={"width": 1 if each is None else calendar.steps.count(each, "duration")},
+                kwargs={"width": 1 if each is None else calendar.steps.in_steps(each, "duration")},
                 input_core_dims=[[dim]],
                 output_core_dims=[["year"]],
                 dask="parallelized",

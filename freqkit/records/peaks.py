@@ -45,7 +45,7 @@ def peaks_over_threshold(
 
     rows = rows[np.argsort(steps.slots[rows])]
     waits = np.diff(steps.slots[rows])
-    cluster = np.append(0, np.cumsum(waits > (steps.count(separation, "separation") if separation else 0)))
+    cluster = np.append(0, np.cumsum(waits > (steps.in_steps(separation, "separation") if separation else 0)))
     chosen = pd.Series(values[rows], rows).groupby(cluster).idxmax().to_numpy()
     peaks = pd.Series(values[chosen], series.index[chosen], name=series.name)
     template = "{peaks} peaks come from {count} values above {threshold:g}, in {years:.4g} observed years."

@@ -23,7 +23,7 @@ class Steps(NamedTuple):
         grid[..., self.slots] = values
         return grid
 
-    def count(self, duration: Any, what: str) -> int:
+    def in_steps(self, duration: Any, what: str) -> int:
         """The number of steps in a duration such as ``"3D"`` or ``"12h"``; a bare number is already one."""
         try:
             steps = (

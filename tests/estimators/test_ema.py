@@ -8,6 +8,7 @@ from scipy import integrate, stats
 import freqkit as fk
 from freqkit_estimators.ema import grubbs_beck
 from freqkit_estimators.ema.intervals import conditional_moments
+from freqkit_estimators.ema.skew import effective_share
 
 PARENT = fk.distribution("logpearson3")(loc=3, scale=0.3, skew=0.2)
 
@@ -110,3 +111,14 @@ def test_two_thousand_years_of_paleofloods_narrow_the_limits():
 def test_misuse_is_explained(size, options, message):
     with pytest.raises(fk.FreqkitError, match=message):
         fk.fit(PARENT.rvs(size, seed=1), method="ema", **options)
+
+
+@pytest.mark.filterwarnings("ignore:The peaks of")
+def test_the_hwn_factor(bulletin):
+    wanted = {"orestimba": 0.1458, "arkansas_pueblo": 0.1772, "bear_creek": 0.3190, "santa_cruz": 0.3469}
+    for case in (case for case in bulletin["cases"] if case["id"] in wanted):
+        fit = fit_case(case["input"], "station")
+        mean, std, skew = fit.params.to_numpy()[:, None]
+        with np.errstate(all="ignore"):
+            ranges = fit._plan.estimator._logs(fit._fits.batch).ranges.standardized(mean, std)
+            assert effective_share(fit.dist.base, ranges, skew)[0] == pytest.approx(wanted[case["id"]], abs=1e-4)

@@ -103,3 +103,11 @@ def test_a_failed_save_leaves_the_old_file_whole(osaka, tmp_path, monkeypatch):
         fk.fit(np.log(osaka)).save(tmp_path / "fit.nc")
     assert fk.load(tmp_path / "fit.nc").llf == pytest.approx(-433.32443)
     assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_format_1_of_a_censored_fit_and_a_process_opens(osaka):
+    assert fk.load(SAVED / "censored.nc").llf == pytest.approx(-379.40351)
+    flow = fk.process("shot_noise")(rate=0.3, jump=10, recession=0.4).simulate(years=20, seed=1)
+    loaded, fresh = fk.load(SAVED / "process.nc"), fk.fit_process(flow, "shot_noise")
+    assert np.ravel(loaded.params) == pytest.approx(np.ravel(fresh.params), rel=0.2)
+    assert loaded.simulate(years=20, seed=2).mean() == pytest.approx(7.5, rel=0.1)

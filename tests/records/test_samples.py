@@ -76,7 +76,7 @@ def test_clusters_and_a_rate_that_counts_only_observed_time():
 
 def test_an_exponential_tail_has_a_level_mean_excess_and_no_shape(daily):
     scan = fk.scan_thresholds(daily, separation=0)
-    assert scan.table.eval("abs(mean_excess - 10) < 3 * mean_excess_se and abs(shape) < 3 * shape_se")[:20].all()
+    assert scan.table.eval("abs(mean_excess - 10) < 3 * mean_excess_se and abs(shape) < 3 * shape_se").iloc[:20].all()
     assert scan.plot("shape").lines[0].get_ydata()[0] == scan.table["shape"].iloc[0]
 
 

@@ -17,7 +17,7 @@ FEWEST_PAIRS = 8
 
 def calendar(first: Any, last: Any, step: str) -> pd.DatetimeIndex:
     """The first day of each period. Seconds as the unit let it run for thousands of years."""
-    days = np.arange(np.datetime64(first, "D"), np.datetime64(last, "D") + 1)
+    days = np.arange(np.datetime64(first, "D"), np.datetime64(last, "D") + np.timedelta64(1, "D"))
     if step == "pentad":
         days = days[np.isin((days - days.astype("M8[M]")).astype(int) + 1, PENTAD_STARTS)]
     return pd.DatetimeIndex(days.astype("M8[s]"), name="time")
