@@ -48,6 +48,12 @@ class Profile:
             return np.hstack([array[owners], np.full((len(owners), fits.plan.occurrence.size), value)])
 
         lower, upper = regular_box(objective)
+        estimates = fits.coefficients[:, : lower.shape[1]]
+        # A censored fit may lie outside the regular range, and then has no spike on that side.
+        lower, upper = (
+            np.where(estimates < lower, objective.lower, lower),
+            np.where(estimates > upper, objective.upper, upper),
+        )
         self._lower, self._upper = padded(lower, -np.inf), padded(upper, np.inf)
         self._proper = padded(objective.lower, -np.inf), padded(objective.upper, np.inf)
         self._units = padded(objective.units, 1.0)

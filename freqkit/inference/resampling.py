@@ -21,9 +21,14 @@ class Resampler:
     def leave_one_out(self) -> Array:
         """Coefficients without each observation in turn."""
         n = len(self.sample)
+        # Equal rows leave equal samples behind, and a paleoflood record has thousands.
+        scheme = (self.batch.floor, self.batch.ceiling, self.batch.historic)
+        parts = [*self.batch.bounds(), *(rows for rows in scheme if rows is not None)]
+        parts += [design[0] for design in self.batch.designs.values()]
+        _, distinct, copies = np.unique(np.vstack(parts), axis=1, return_index=True, return_inverse=True)
         kept = np.arange(n - 1)
-        blocks = self._fit(n, n, lambda rows: self.batch.resample(kept + (kept >= rows[:, None])))
-        return _coefficients(blocks)
+        blocks = self._fit(len(distinct), n, lambda rows: self.batch.resample(kept + (kept >= distinct[rows, None])))
+        return _coefficients(blocks)[copies.ravel()]
 
     def bootstrap(self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Any) -> Array:
         """Coefficients of samples drawn from the data, or from the fit, with ``size`` observations each."""

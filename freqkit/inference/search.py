@@ -91,6 +91,11 @@ class _Search:
             won = owners[winners]
             best.x[won], status[won] = rivals.x[winners], rival_status[winners]
             covariance[won], best.value[won] = rival_covariance[winners], rivals.value[winners]
+        if self.objective.batch.is_censored and (rows := np.flatnonzero(status == Status.NO_SOLUTION)).size:
+            # Where the end of the support lies among censored values there is no spike, so the box is not needed.
+            beyond = self._climb(rows, best.x[rows], self.objective.lower[rows], self.objective.upper[rows])
+            status[rows], covariance[rows] = self._judge(beyond, rows)
+            best.x[rows], best.value[rows] = beyond.x, beyond.value
         return Estimates(best.x, status, covariance, maximum=best.value)
 
     def _judge(self, found: Optimum, owners: Rows) -> tuple[Array, Array]:

@@ -134,3 +134,10 @@ def test_a_rounded_sample_is_ranked_and_scored_like_the_exact_one(osaka):
     choice = fk.compare(fk.Censored.rounded(osaka, 0.1), ["normal", "gev"])
     assert (choice.winner, choice.accepted) == ("gev", True)
     assert choice.best.resid.tolist() == pytest.approx(fk.fit(osaka).resid.tolist(), abs=1e-3)
+
+
+def test_a_skew_above_two_is_estimable_when_the_bound_is_censored():
+    x = stats.pearson3.rvs(3, 10, 2, size=1000, random_state=1)
+    fit = fk.fit(fk.Censored.type1(x, left=9.2), dist="pearson3")
+    low, high = fit.conf_int(0.01, "profile").loc["skew"]
+    assert 2 < low < 3 < high < 5
