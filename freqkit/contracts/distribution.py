@@ -1,6 +1,6 @@
 """The contract of a family of distributions. To add one, this is the file to read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -111,6 +111,15 @@ class Distribution(Plugin):
 
     def scores(self, x: Array, /, *params: Any, **_: Any) -> Scores | None:
         """The log-density and its derivatives; None to have them taken by finite differences."""
+        return None
+
+    def summed_scores(self, total: Callable[..., Sequence[Array]], /, *params: Any, **_: Any) -> Scores | None:
+        """`scores` summed over each sample. Give it as well if they are cheaper to combine after summing.
+
+        ``total(terms, *arguments)`` returns the sum of each thing that ``terms(x, *arguments)`` yields: a number,
+        an array like x, or a pair of such arrays, which stands for their product. Each is summed at once, so
+        ``terms`` may then overwrite it.
+        """
         return None
 
     def information(self, *params: Any, **_: Any) -> Array:

@@ -114,7 +114,7 @@ class Structure:
         """The coefficients that come nearest to one value of each parameter of ``family`` for each sample."""
         result = np.empty((len(batch), self.size))
         for predictor, value in zip(self.predictors, values, strict=True):
-            level = predictor.link(np.broadcast_to(np.ravel(value), len(batch)).astype(float))[:, None]
+            level = predictor.link(np.asarray(value, float).reshape(-1, 1))
             if predictor.modelled:
                 level = level * self.intercept(predictor, batch)
             result[:, predictor.columns] = level
@@ -139,7 +139,7 @@ class Structure:
             deviations = np.where(sample.exact, sample.values - sample.mean[:, None], 0.0)
             trend = np.einsum("sn,snk->sk", deviations, np.linalg.pinv(design))
             sample = Batch(sample.values - np.einsum("sk,skn->sn", trend, design))
-        values = [np.broadcast_to(np.ravel(value), len(batch)) for value in self.family.start(sample)]
+        values = [np.ravel(value) + np.zeros(len(batch)) for value in self.family.start(sample)]
         coefficients = self.coefficients(values, batch)
         coefficients[:, first.columns] += trend
 
@@ -147,7 +147,7 @@ class Structure:
         for predictor, value in zip(self.predictors, values, strict=True):
             if predictor.fixed is None and predictor.link.name == "identity":
                 units[:, predictor.columns] = self._unit(predictor.parameter, value, values, sample)[:, None]
-        return np.clip(coefficients, *self.bounds), units
+        return coefficients if self.limit is None else np.clip(coefficients, *self.bounds), units
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:

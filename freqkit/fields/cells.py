@@ -13,7 +13,7 @@ from freqkit.contracts.estimator import Status
 from freqkit.inference.fits import Fits, Plan
 from freqkit.inference.formula import COLLINEAR, Terms
 from freqkit.inference.targets import Target, bootstrap_limits, delta_errors
-from freqkit.numerics import Array
+from freqkit.numerics import Array, Mask
 
 Designs = Mapping[str, Array]
 Asked = Callable[[Designs], Target]
@@ -47,7 +47,7 @@ class Cells:
         coefficients = fits.coefficients
         if basis is not None:
             coefficients, covariance = (basis @ coefficients[:, :, None])[:, :, 0], basis @ covariance @ basis.mT
-        status = np.where(np.isinf(values).any(axis=1), Status.FAILED, fits.status)
+        status = np.where(_has_infinity(values), Status.FAILED, fits.status)
         return np.column_stack([status, fits.batch.nobs, fits.llf, coefficients, covariance.reshape(len(values), -1)])
 
     def criterion(self, criterion: Criterion, values: Array, *own: Array) -> Array:
@@ -93,7 +93,7 @@ class Cells:
 
     def _fit(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Fits, Array]:
         """The batch, its fits on orthogonal designs, and the matrices that turn coefficients back into the terms'."""
-        unusable = np.isinf(values).any(axis=1, keepdims=True)
+        unusable = _has_infinity(values)[:, None]
         designs, basis = self.designs(self.covariates, own), None
         if designs:
             basis = np.tile(np.eye(self.size), (max(map(len, designs.values())), 1, 1))
@@ -129,3 +129,8 @@ class Cells:
         )
         found = found if basis is None else (basis @ found[..., None])[..., 0]
         return found[0], found[1:]
+
+
+def _has_infinity(values: Array) -> Mask:
+    infinite = np.isinf(values)
+    return infinite.any(axis=1) if infinite.any() else infinite[:, 0]

@@ -50,7 +50,7 @@ def fit_field(
         fixed: As for `Model`.
         tail: As for `Model`.
         zeros: As for `Model`.
-        workers: Threads for data in memory; by default one a core.
+        workers: Threads for data in memory; by default one a core, up to four.
         progress: Whether to show a bar; by default, on a terminal.
         **options: The estimator's own options.
     """

@@ -14,6 +14,10 @@ from freqkit.display.progress import progress as with_progress
 from freqkit.numerics import Array
 
 OUTPUT = "_output"
+# More threads than this would mostly wait for Python's lock, and each holds a block in memory.
+MOST_THREADS = 4
+# A share of a small field is worth a thread from this many cells up.
+FEWEST_CELLS = 2000
 
 
 def map_cells(
@@ -30,7 +34,7 @@ def map_cells(
     inputs = [(array.rename({dim: "_input"}), "_input") if dim == OUTPUT else (array, dim) for array, dim in inputs]
     lazy = any(array.chunks for array, _ in inputs)
     # Dask already spreads the chunks over the cores, and has progress bars of its own.
-    workers, progress = (1, False) if lazy else (workers or os.cpu_count() or 1, progress)
+    workers, progress = (1, False) if lazy else (workers or min(_cores(), MOST_THREADS), progress)
     result = xr.apply_ufunc(
         functools.partial(_in_blocks, function, outputs, block, workers, progress),
         *(array.chunk({dim: -1}) if array.chunks else array for array, dim in inputs),
@@ -45,12 +49,19 @@ def map_cells(
     return cast(xr.DataArray, result)
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _in_blocks(
     function: Callable[..., Array], outputs: int, block: int, workers: int, progress: bool | None, *arrays: Array
 ) -> Array:
     shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
     views = [np.broadcast_to(array, (*(shape or (1,)), array.shape[-1])) for array in arrays]
     result = np.empty((math.prod(shape), outputs))
+    # Equal blocks, as many for each thread.
+    workers = max(min(workers, len(result) // min(block, FEWEST_CELLS)), 1)
+    block = max(math.ceil(len(result) / workers / max(math.ceil(len(result) / workers / block), 1)), 1)
 
     def run(first: int) -> None:
         # Only this block is copied, however the input is laid out.
@@ -61,7 +72,7 @@ def _in_blocks(
     firsts = range(0, len(result), block)
     pool = ThreadPoolExecutor(workers)
     try:
-        done = pool.map(run, firsts) if workers > 1 and len(firsts) > 1 else map(run, firsts)
+        done = pool.map(run, firsts) if workers > 1 else map(run, firsts)
         for _ in with_progress(done, "Cells", total=len(firsts), show=progress):
             pass
     finally:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from freqkit.inference.occurrence import Annual
 from freqkit.numerics import Array, Mask, quiet
 
 # Enough samples at a time to hide Python's overhead, few enough to keep the working memory small.
-BLOCK_VALUES = 400_000
+BLOCK_VALUES = 1_000_000
 
 
 def block_size(observations: int) -> int:
@@ -48,7 +48,7 @@ class Plan:
             coefficients[ready], status[ready] = estimates.coefficients, estimates.status
             # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
             reported = self.structure.requested_parameters(coefficients, batch.designs)
-            finite = np.all([np.isfinite(value).all(axis=1) for value in reported], axis=0)
+            finite = reduce(np.logical_and, (np.isfinite(value).all(axis=1) for value in reported))
             status[(status == Status.CONVERGED) & ~finite] = Status.FAILED
             if estimates.maximum is not None and self.estimator.maximizes_likelihood:
                 llf = np.full(len(batch), np.nan)
@@ -74,9 +74,16 @@ class Plan:
 
     def degenerate(self, batch: Batch) -> Mask:
         """The samples with too few values, or too few distinct ones, to tell the coefficients."""
-        ordered = batch.rough.sorted
-        distinct = 1 + (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1)
-        return (distinct < self.distinct_needed) | (batch.nobs <= self.structure.size)
+        ordered, needed = batch.rough.sorted, self.distinct_needed
+
+        def few_among(values: Array) -> Mask:
+            return 1 + (values[:, 1:] > values[:, :-1]).sum(axis=1) < needed
+
+        # A few values spread through the sample settle it for nearly all.
+        few = few_among(ordered[:, :: max(ordered.shape[1] // needed, 1)])
+        if few.any():
+            few[few] = few_among(ordered[few])
+        return few | (batch.nobs <= self.structure.size)
 
     @property
     def distinct_needed(self) -> int:

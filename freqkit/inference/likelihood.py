@@ -1,16 +1,16 @@
 """The log-likelihood of exact and censored observations, with covariates."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from freqkit.contracts.batch import Batch
-from freqkit.contracts.distribution import Scores
 from freqkit.contracts.frozen import Frozen
 from freqkit.contracts.structure import Structure
 from freqkit.inference.objective import FIRST_STEP, Objective
+from freqkit.inference.scores import Summation, through_designs, through_links
 from freqkit.numerics import Array, Derivatives, Mask, Rows, differentiate, quiet
 
 # An interval that holds less than this share of its tail is measured by its density, since the
@@ -113,6 +113,7 @@ class Likelihood(Objective):
         super().__init__(structure, batch)
         self._penalty = penalty
         self._analytic = structure.family.defines("scores")
+        self._summed = self._analytic and structure.stationary and structure.family.defines("summed_scores")
         for predictor in structure.predictors:
             if predictor.constant and predictor.parameter.threshold:
                 self.upper[:, predictor.columns] = np.fmin.reduce(batch.bounds()[1], axis=1, keepdims=True)
@@ -127,12 +128,17 @@ class Likelihood(Objective):
     def _terms(self) -> list[Terms]:
         return terms_of(self.observed)
 
-    @property
+    @cached_property
+    def _summation(self) -> Summation:
+        return Summation(self._terms[0].ends[0], self._terms[0].weights)
+
+    @cached_property
     def cost(self) -> int:
         exact, *censored = (terms.ends[0].shape[1] for terms in self._terms)
         stencil = 1 + self.structure.size + self.structure.size**2
-        # Finite differences make few temporaries, so they can afford larger ones.
-        return int(max(exact, (sum(censored) + (0 if self._analytic else exact)) * stencil // 4, 1))
+        # `scores` make many temporaries and finite differences few. A summation makes its own groups.
+        differenced = sum(censored) + (0 if self._analytic else exact)
+        return int(max(1 if self._summed else 2 * exact, differenced * stencil // 3, 1))
 
     def value(self, coefficients: Array, rows: Rows) -> Array:
         return self._terms[0].total(self.structure, coefficients, rows) + self._rest(coefficients, rows)
@@ -158,58 +164,14 @@ class Likelihood(Objective):
         return differentiate(function, coefficients, rows, FIRST_STEP * self.units[rows], upper)
 
     def _exact_derivatives(self, coefficients: Array, rows: Rows) -> Derivatives:
-        terms = self._terms[0]
+        terms, family = self._terms[0], self.structure.family
         designs = _of_rows(terms.designs, rows)
         params = self.structure.parameters(coefficients, designs)
-        scores = self.structure.family.scores(terms.ends[0].take(rows, axis=0), *params)
+        if self._summed:
+            scores = family.summed_scores(partial(self._summation.total, rows), *params)
+        else:
+            scores = family.scores(self._summation.values.take(rows, axis=0), *params)
         assert scores is not None
-        weights = None if terms.weights is None else terms.weights[rows]
-        return _contract(self.structure, scores, params, designs, weights)
-
-
-def _contract(
-    structure: Structure, scores: Scores, params: Sequence[Array], designs: Mapping[str, Array], weights: Array
-) -> Derivatives:
-    """The chain rule, from each observation's derivatives in the parameters to sums in the coefficients."""
-    gaps = None if weights is None or weights.all() else weights == 0
-    counted = weights is not None and weights.dtype != bool
-
-    def total(term: Array, factor: Array = None, design: Array = None) -> Array:
-        if factor is not None and factor.shape[-1] > 1:
-            term, factor = term * factor, None
-        term = term * weights if counted else term
-        term = term if gaps is None else np.where(gaps, 0.0, term)
-        sums = np.einsum("rn->r", term)[:, None] if design is None else np.einsum("rn,rkn->rk", term, design)
-        return sums if factor is None else sums * factor
-
-    # For each free parameter: its position, columns and design, and the first and second derivatives of the link.
-    free: list[tuple[Any, ...]] = []
-    for i, predictor in enumerate(structure.predictors):
-        if predictor.fixed is None:
-            slope, bend = (None, None) if predictor.link.name == "identity" else predictor.link.slopes(params[i])
-            if scores.factors is not None and (factor := scores.factors[i]) is not None:
-                slope, bend = (factor, None) if slope is None else (slope * factor, bend * factor)
-            free.append((i, predictor.columns, designs.get(predictor.parameter.name), slope, bend))
-    count = len(scores.value)
-    gradient, hessian = np.empty((count, structure.size)), np.empty((count, structure.size, structure.size))
-    for position, (i, columns, design, slope, bend) in enumerate(free):
-        unscaled = total(scores.first[i]) if design is None and np.shape(slope)[-1:] == (1,) else None
-        gradient[:, columns] = total(scores.first[i], slope, design) if unscaled is None else unscaled * slope
-        for j, other_columns, other_design, other_slope, _ in free[: position + 1]:
-            pairs = _pairs(design, other_design)
-            factor = other_slope if slope is None else slope if other_slope is None else slope * other_slope
-            block = total(scores.second[i][j], factor, pairs)
-            if i == j and bend is not None:
-                block += total(scores.first[i], bend, pairs) if unscaled is None else unscaled * bend
-            block = block.reshape(count, columns.stop - columns.start, -1)
-            hessian[:, columns, other_columns] = block
-            hessian[:, other_columns, columns] = block.transpose(0, 2, 1)
-    return total(scores.value)[:, 0], gradient, hessian
-
-
-def _pairs(first: Array, second: Array) -> Array:
-    """Products of every term of one design with every term of another; None stands for a constant."""
-    if first is None or second is None:
-        return second if first is None else first
-    products = first[:, :, None, :] * second[:, None, :, :]
-    return products.reshape(len(products), -1, products.shape[-1])
+        if designs:
+            return through_designs(self.structure, scores, params, designs, self._summation.weights_of(rows))
+        return through_links(self.structure, scores if self._summed else self._summation.of(scores, rows), params)

@@ -42,6 +42,7 @@ class Model:
     """
 
     OPTIONS = ("fixed", "tail", "zeros", "weights")
+    _covariates = pd.DataFrame()
 
     def __init__(
         self,
@@ -57,7 +58,6 @@ class Model:
         self.dist = _family(dist, whole)
         self.formula: str | None = None
         self._terms: dict[str, Terms] = {}
-        self._covariates = pd.DataFrame()
         self._sample = (whole if weights is None else whole.take(_repeats(weights, len(whole)))).without_missing()
         self._batch = self._sample.batch({})
         self._occurrence = _occurrence(self._sample, tail, zeros)

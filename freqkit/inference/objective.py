@@ -8,7 +8,7 @@ from freqkit.numerics import Array, Derivatives, Rows, differentiate
 
 # Samples are evaluated in groups of about this many values, so that the temporaries stay in the cache,
 # while each operation is still long enough for threads to overlap.
-GROUP_VALUES = 50_000
+GROUP_VALUES = 80_000
 FIRST_STEP = 1e-4
 
 
@@ -28,7 +28,7 @@ class Objective:
     def __init__(self, structure: Structure, batch: Batch) -> None:
         self.structure, self.batch = structure, batch
         self.start, self.units = structure.start(batch)
-        self.lower, self.upper = (np.tile(bound, (len(batch), 1)) for bound in structure.bounds)
+        self.lower, self.upper = (bound[None].repeat(len(batch), axis=0) for bound in structure.bounds)
 
     def value(self, coefficients: Array, rows: Rows) -> Array:
         """The objective of the samples ``rows`` at coefficients (..., rows, p); not finite where impossible."""

@@ -1,7 +1,7 @@
 """One fitted model, as statsmodels results with design values added."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -71,8 +71,11 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     @cached_property
     def params(self) -> pd.Series:
         """The estimates by name. Fixed parameters are in ``model.fixed``."""
-        names = self.model.exog_names if self.limit is None else self.limit.parameter_names
-        return pd.Series(self._reported(self._fits.coefficients)[0], index=names)
+        return pd.Series(self._reported(self._fits.coefficients)[0], self._names)
+
+    @cached_property
+    def _names(self) -> pd.Index:
+        return _index_of(*(self.model.exog_names if self.limit is None else self.limit.parameter_names)).view()
 
     @cached_property
     def _covariance(self) -> Array:
@@ -87,7 +90,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     @cached_property
     def bse(self) -> pd.Series:
         """Standard errors, from the curvature or else from a seeded parametric bootstrap."""
-        return pd.Series(np.sqrt(np.diag(self._covariance)), index=self.params.index)
+        return pd.Series(np.sqrt(self._covariance.diagonal()), self._names, copy=False)
 
     @cached_property
     def pvalues(self) -> pd.Series:
@@ -420,6 +423,12 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     def _same_rows(self, other: "Results") -> bool:
         mine, theirs = (np.sort(np.concatenate(fit._fits.batch.bounds())) for fit in (self, other))
         return np.array_equal(mine, theirs, equal_nan=True)
+
+
+@lru_cache
+def _index_of(*names: str) -> pd.Index:
+    """pandas takes a tenth of a fit's time to make an index of text."""
+    return pd.Index(names)
 
 
 def _extended(table: pd.DataFrame, lost: int, notes: tuple[str, ...], **columns: Array) -> pd.DataFrame:

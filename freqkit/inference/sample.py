@@ -36,6 +36,9 @@ class Sample:
         if isinstance(data, Censored):
             values = np.where(data.lower == data.upper, data.lower, np.nan)
             return cls(values, data.index, data.name, data.attrs, data, tuple(data.attrs.get("notes", ())))
+        if type(data) is np.ndarray and data.ndim == 1 and data.dtype.kind == "f" and not np.isinf(data).any():
+            # Going through pandas would add a tenth to the time of a fit.
+            return cls(data.astype(float), pd.RangeIndex(len(data)))
         series = as_series(data)
         name = None if series.name is None else str(series.name)
         return cls(numbers(series), series.index, name, series.attrs, None, tuple(series.attrs.get("notes", ())))

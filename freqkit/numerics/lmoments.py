@@ -1,5 +1,7 @@
 """Unbiased sample L-moments."""
 
+import functools
+
 import numpy as np
 
 from freqkit.numerics.arrays import Array, quiet
@@ -13,21 +15,29 @@ def sorted_lmoments(ordered: Array, counts: Array, order: int) -> Array:
     needs more values than a row has is NaN.
     """
     width = ordered.shape[-1]
-    rank = np.arange(1, width + 1)
     # Measuring from the smallest value keeps a large offset out of the sums.
     heights = ordered - ordered[:, :1]
-    n = np.array([[width]])
     if (counts < width).any():
-        n = counts[:, None]
-        heights = np.where(rank <= n, heights, 0.0)
-
-    # The weights are discrete Legendre polynomials, by their recurrence.
-    moments = np.empty((order, len(ordered)))
-    previous, weights = np.zeros((1, width)), np.ones((1, width))
-    for r in range(order):
-        moments[r] = np.where(counts > r, np.einsum("sn,sn->s", heights, weights) / counts, np.nan)
-        following = (2 * r + 1) * (2 * rank - n - 1) * weights - r * (n + r) * previous
-        previous, weights = weights, following / ((r + 1) * (n - r - 1))
+        heights = np.where(np.arange(width) < counts[:, None], heights, 0.0)
+        lengths, kind = np.unique(counts, return_inverse=True)
+        weights = _weights(width, order, lengths[:, None])[:, kind]
+    else:
+        weights = _complete_weights(width, order)
+    moments = np.where(counts > np.arange(order)[:, None], np.vecdot(heights, weights) / counts, np.nan)
     moments[0] += ordered[:, 0]
     moments[2:] /= moments[1:2]
     return moments
+
+
+def _weights(width: int, order: int, n: Array) -> Array:
+    """Discrete Legendre polynomials (order, lengths, width), by their recurrence."""
+    rank, weights = np.arange(1, width + 1), np.ones((order, len(n), width))
+    for r in range(order - 1):
+        following = (2 * r + 1) * (2 * rank - n - 1) * weights[r] - r * (n + r) * weights[r - 1]
+        weights[r + 1] = following / ((r + 1) * (n - r - 1))
+    return weights
+
+
+@functools.lru_cache(maxsize=16)
+def _complete_weights(width: int, order: int) -> Array:
+    return _weights(width, order, np.array([[width]]))

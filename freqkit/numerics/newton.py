@@ -1,6 +1,5 @@
 """Damped Newton ascent on many small problems at once."""
 
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -53,90 +52,96 @@ def maximize(
     A problem has converged only where its Hessian is negative definite in the free coordinates.
     """
     count, size = start.shape
-    units, lower, upper = (np.broadcast_to(array, start.shape).astype(float) for array in (units, lower, upper))
-    x = np.clip(start, lower, upper)
-    value, gradient, hessian = objective(x, np.arange(count))
-    result = Optimum(
-        x, value, gradient, hessian, np.zeros(count, bool), np.zeros((count, size), bool), np.ones(count, int)
-    )
-    rows = np.flatnonzero(_finite(value, gradient, hessian))
-    length = np.ones(count)
-    stuck = np.zeros(count, bool)
+    # Problems lie along the last axis in here: NumPy is several times slower on rows of three or four numbers.
+    box = np.empty((3, size, count))
+    for side, given in zip(box, (units, lower, upper), strict=True):
+        side.T[:] = given
+    rows = np.arange(count)
+    here = _evaluate(objective, np.minimum(np.maximum(start.T, box[1], order="C"), box[2]), rows)
+    length, stuck = np.where(np.isfinite(here.sum(axis=0)), 1.0, 0.0), np.zeros(count, bool)
+    ends, converged = np.empty_like(here), np.zeros(count, bool)
+    ends_held, iterations = np.zeros((size, count), bool), np.ones(count, int)
 
-    # `take` is several times faster than indexing for these narrow arrays, and this loop is every fit's overhead.
     for iteration in range(1, max_iterations + 1):
-        here, slope, curve, low, high, unit = (
-            a.take(rows, axis=0) for a in (x, gradient, hessian, lower, upper, units)
-        )
-        held = ((here <= low) & (slope <= 0)) | ((here >= high) & (slope >= 0))
-        step, concave = _newton_step(slope, curve, held)
-        gain = np.einsum("rp,rp->r", step, slope)
-        reach = functools.reduce(np.maximum, np.abs(step / unit).T)
-        done = concave & (reach < SETTLED_STEP) & (gain < np.where(stuck[rows], NOISE_FLOOR, tolerance))
-        going = ~done & (length[rows] > SHORTEST_STEP) & np.isfinite(gain) & (iteration < max_iterations)
-        step *= np.where(done, 1.0, length[rows] / np.maximum(reach, 1.0))[:, None]
-        trial = _advance(here, step, low, high)
+        (x, value, slope, curve), (unit, low, high) = _parts(here, size), box
+        held = ((x <= low) & (slope <= 0)) | ((x >= high) & (slope >= 0))
+        step, concave = _newton_step(slope, curve, held, length > 0)
+        gain, reach = (step * slope).sum(axis=0), np.abs(step / unit).max(axis=0)
+        done = concave & (reach < SETTLED_STEP) & (gain < np.where(stuck, NOISE_FLOOR, tolerance))
+        going = ~done & (length > SHORTEST_STEP) & np.isfinite(gain) & (iteration < max_iterations)
+        step *= np.where(done, 1.0, length / np.maximum(reach, 1.0))
+        trial = _advance(x, step, low, high)
 
         if not going.all():
-            ended, final = np.flatnonzero(~going), np.flatnonzero(done)
-            result.held[rows[ended]], result.iterations[rows[ended]] = held.take(ended, axis=0), iteration
             # The last step is too small to need checking, and doubles the correct digits.
-            x[rows[final]], result.converged[rows[final]] = trial.take(final, axis=0), True
-            value[rows[final]] += gain[final] / 2
-            rows, trial = rows[going], trial.compress(going, axis=0)
-        if not rows.size:
-            break
-        found = objective(trial, rows)
-        better = _finite(*found) & (found[0] > value[rows])
-        moved = rows[better]
-        for kept, new in zip((x, value, gradient, hessian), (trial, *found), strict=True):
-            kept[moved] = new.compress(better, axis=0)
-        length[rows] = np.where(better, np.minimum(1.0, 3 * length[rows]), 0.3 * length[rows])
-        stuck[rows] = ~better
-    return result
+            np.copyto(x, trial, where=done)
+            np.add(value, gain / 2, out=value, where=done)
+            left, kept = np.flatnonzero(~going), np.flatnonzero(going)
+            ended = rows[left]
+            ends[:, ended], ends_held[:, ended] = here.take(left, axis=1), held.take(left, axis=1)
+            converged[ended], iterations[ended] = done[left], iteration
+            if not kept.size:
+                break
+            rows, here, box, length, trial = (a.take(kept, axis=-1) for a in (rows, here, box, length, trial))
+        found = _evaluate(objective, trial, rows)
+        stuck = ~(np.isfinite(found.sum(axis=0)) & (found[size] > here[size]))
+        if stuck.any():
+            found[:, stuck] = here[:, stuck]
+        here, length = found, np.minimum(1.0, np.where(stuck, 0.3, 3.0) * length)
+    x, value, slope, curve = _parts(ends, size)
+    return Optimum(x.T, value, slope.T, curve.transpose(2, 0, 1), converged, ends_held.T, iterations)
 
 
 @quiet
 def invert(information: Array, held: Mask = False) -> Array:
     """Inverses of positive definite matrices (rows, p, p), NaN for others; held coordinates get zeros."""
     count, size, _ = information.shape
-    held = np.broadcast_to(held, (count, size))
-    identity = np.broadcast_to(np.eye(size), information.shape)
-    inverse, definite = _solve(_without(information, held), identity * ~held[:, None, :])
-    inverse[~definite] = np.nan
-    return (inverse + inverse.transpose(0, 2, 1)) / 2
+    free = ~(np.zeros((count, size), bool) | held).T
+    inverse, definite = _solve(_without(information.transpose(1, 2, 0), ~free), np.eye(size)[:, :, None] * free)
+    return np.where(definite, (inverse + inverse.transpose(1, 0, 2)) / 2, np.nan).transpose(2, 0, 1)
 
 
-def _finite(value: Array, gradient: Array, hessian: Array) -> Mask:
-    return np.isfinite(value + np.einsum("rp->r", gradient) + np.einsum("rpq->r", hessian))
+def _evaluate(objective: Callable[[Array, Rows], Derivatives], x: Array, rows: Rows) -> Array:
+    """A column for each problem: its point, value, gradient and Hessian."""
+    size = len(x)
+    table = np.empty(((size + 1) ** 2, len(rows)))
+    value, gradient, hessian = objective(x.T, rows) if len(rows) else (0.0, x.T, np.empty((0, size, size)))
+    for part, found in zip(_parts(table, size), (x, value, gradient.T, hessian.transpose(1, 2, 0)), strict=True):
+        part[:] = found
+    return table
+
+
+def _parts(table: Array, size: int) -> tuple[Array, Array, Array, Array]:
+    hessian = table[2 * size + 1 :].reshape(size, size, table.shape[1])
+    return table[:size], table[size], table[size + 1 : 2 * size + 1], hessian
 
 
 def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
     """Step as far as the first bound in the way, and land exactly on it."""
     free = x + step
-    if np.all((lower < free) & (free < upper)):
+    if not ((free <= lower) | (free >= upper)).any():
         return free
     bound = np.where(step > 0, upper, lower)
     room = (bound - x) / step
     room[~(room > 0)] = np.inf
-    fraction = functools.reduce(np.minimum, room.T, np.ones(len(x)))[:, None]
-    return np.where(room <= fraction, bound, np.clip(x + fraction * step, lower, upper))
+    fraction = room.min(axis=0, initial=1.0)
+    return np.where(room <= fraction, bound, np.minimum(np.maximum(x + fraction * step, lower), upper))
 
 
 def _without(matrices: Array, held: Mask) -> Array:
     if not held.any():
         return matrices
-    return np.where(held[:, :, None] | held[:, None, :], np.eye(held.shape[1]), matrices)
+    return np.where(held[:, None] | held, np.eye(len(held))[:, :, None], matrices)
 
 
-def _newton_step(gradient: Array, hessian: Array, held: Mask) -> tuple[Array, Mask]:
+def _newton_step(gradient: Array, hessian: Array, held: Mask, finite: Mask) -> tuple[Array, Mask]:
     curvature, gradient = _without(-hessian, held), np.where(held, 0.0, gradient)
-    solution, concave = _solve(curvature, gradient[:, :, None])
-    step = solution[:, :, 0]
-    if not concave.all():
-        step[~concave] = _saddle_free_step(gradient[~concave], curvature[~concave])
+    solution, concave = _solve(curvature, gradient[:, None])
+    step = solution[:, 0]
+    if (saddle := ~concave & finite).any():
+        step[:, saddle] = _saddle_free_step(gradient[:, saddle].T, curvature[..., saddle].transpose(2, 0, 1)).T
         step[held] = 0.0
-    return step, concave
+    return step, concave & finite
 
 
 def _saddle_free_step(gradient: Array, curvature: Array) -> Array:
@@ -151,12 +156,12 @@ def _saddle_free_step(gradient: Array, curvature: Array) -> Array:
 
 def _solve(matrices: Array, right: Array) -> tuple[Array, Mask]:
     """Gauss-Jordan elimination across the batch. Unlike LAPACK's, it tells which matrices are definite."""
-    size = matrices.shape[-1]
-    table = np.concatenate([matrices, right], axis=2).transpose(1, 2, 0).copy()
-    definite = np.ones(len(matrices), bool)
+    size = len(matrices)
+    table = np.empty((size, size + right.shape[1], right.shape[2]))
+    table[:, :size], table[:, size:] = matrices, right
     for i in range(size):
-        definite &= table[i, i] > 0
-        row = table[i] / table[i, i]
-        table -= table[:, i, None] * row
-        table[i] = row
-    return table[:, size:].transpose(2, 0, 1).copy(), definite
+        row = table[i, i + 1 :] / table[i, i]
+        table[:, i + 1 :] -= table[:, i, None] * row
+        table[i, i + 1 :] = row
+    # The pivots stay on the diagonal.
+    return table[:, size:], (table.diagonal().T > 0).all(axis=0)

@@ -78,18 +78,25 @@ def _check_closed_forms(family: Distribution, member: Frozen) -> None:
             expect_close(np.ravel(family.from_lmoments(own[:, None]) or member.args), member.args, 1e-5, 1e-7)
 
 
+def _check_derivatives(likelihood: Likelihood) -> None:
+    rows, units = np.arange(SAMPLES), likelihood.units
+    at = likelihood.start - 0.01 * units * np.isfinite(likelihood.upper)
+    found, wanted = likelihood(at, rows), differentiate(likelihood.value, at, rows, 1e-4 * units)
+    scales, possible = (1.0, units, units[:, :, None] * units[:, None, :]), np.isfinite(wanted[0])
+    for analytic, numeric, scale in zip(found, wanted, scales, strict=True):
+        expect_close((analytic * scale)[possible], (numeric * scale)[possible], 1e-3, 1e-4 * SIZE)
+
+
 def _check_fitting(family: Distribution, member: Frozen, batch: Batch) -> None:
-    structure, rows = Structure.of(family), np.arange(len(batch))
-    with checking(family, "`scores` must be the derivatives of `logpdf`"):
+    structure = Structure.of(family)
+    with checking(family, "`scores` and `summed_scores` must be the derivatives of `logpdf`"):
         if structure.family.defines("scores"):
-            likelihood = Likelihood(structure, batch)
-            at = likelihood.start - 0.01 * likelihood.units * np.isfinite(likelihood.upper)
-            found, units = likelihood(at, rows), likelihood.units
-            wanted = differentiate(likelihood.value, at, rows, 1e-4 * units)
-            scales = (1.0, units, units[:, :, None] * units[:, None, :])
-            possible = np.isfinite(wanted[0])
-            for analytic, numeric, scale in zip(found, wanted, scales, strict=True):
-                expect_close((analytic * scale)[possible], (numeric * scale)[possible], 1e-3, 1e-4 * SIZE)
+            _check_derivatives(Likelihood(structure, batch))
+        if structure.family.defines("summed_scores"):
+            # A constant as a covariate makes the engine use `scores`.
+            last = structure.family.parameters[-1]
+            modelled = Structure.of(structure.family, modelled={last.name: (last.link, 1)})
+            _check_derivatives(Likelihood(modelled, Batch(batch.values, designs={last.name: np.ones((1, 1, SIZE))})))
     with checking(family, "maximum likelihood must fit the family's own draws at least as well as their parent"):
         fits = Plan(structure, registry.estimator(defaults.ESTIMATOR)).fit(batch)
         expect(fits.usable.any(), "no sample has a fit; check `start`.")

@@ -4,7 +4,10 @@ import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, stirling_remainder
+
+# Past the last of these it is a normal in √z - 1/√z, along a ridge on which rho runs off.
+SCAN = (1e-3, 1.0, 20.0, 1e4)
 
 
 class GammaRatio(fk.Distribution):
@@ -15,7 +18,7 @@ class GammaRatio(fk.Distribution):
 
     name = "gamma_ratio"
     # The formulas hold for any rho below 1, which keeps independence, rho = 0, inside the domain.
-    parameters = (fk.Parameter.shape(lower=0), fk.Parameter.shape("rho", upper=1))
+    parameters = (fk.Parameter.shape(lower=0, scan=SCAN), fk.Parameter.shape("rho", upper=1))
     domain = "positive"
     convention = fk.Note("The median is 1. Only a rho of 0 or more is the correlation of two gamma amounts.")
 
@@ -23,6 +26,21 @@ class GammaRatio(fk.Distribution):
         spread = 2 * np.log(np.hypot(x - 1, 2 * np.sqrt((1 - rho) * x)))
         constant = shape * np.log1p(-rho) - special.betaln(shape, shape)
         return constant + special.xlogy(shape - 1, x) + np.log1p(x) - (shape + 0.5) * spread
+
+    def scores(self, x: Array, shape: Array, rho: Array) -> fk.Scores:
+        free, spread = 1 - rho, (x - 1) * ((x - 1) / x) + 4 * (1 - rho)
+        log_share, pull = np.log(free / spread), 4 / spread
+        stirling, stirling_v, stirling_vv = (
+            twice * 0.5**order - 2 * once
+            for order, (twice, once) in enumerate(zip(*map(stirling_remainder, (0.5 / shape, 1 / shape)), strict=True))
+        )
+        constant = shape * np.log(4) + 0.5 * np.log(shape / (4 * np.pi * free)) + stirling
+        with_shape = (stirling_vv / shape + 2 * stirling_v) / shape**3 - 0.5 / shape**2
+        return fk.Scores(
+            (shape + 0.5) * log_share + np.log((1 + x) / (x * np.sqrt(x))) + constant,
+            [log_share + (np.log(4) + 0.5 / shape - stirling_v / shape**2), (shape + 0.5) * pull - shape / free],
+            [[np.broadcast_to(with_shape, pull.shape)], [pull - 1 / free, (shape + 0.5) * pull**2 - shape / free**2]],
+        )
 
     def cdf(self, x: Array, shape: Array, rho: Array) -> Array:
         return special.stdtr(2 * shape, _student(x, shape, rho))

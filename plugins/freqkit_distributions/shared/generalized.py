@@ -1,11 +1,12 @@
 """Hosking's generalised families: z = (exp(shape y) - 1) / shape, where y has a standard kernel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 import freqkit as fk
-from freqkit.numerics import Array, expm1_over, log1p_over
+from freqkit.numerics import Array, Mask, expm1_over, log1p_over
 from freqkit_distributions.shared.location_scale import LocationScale
 
 # Closer to zero than this, the derivatives in the shape cancel, and their series take over.
@@ -51,7 +52,7 @@ class Generalized(LocationScale):
 
     def start(self, sample: fk.Batch) -> Sequence[Array]:
         l1, l2, t3 = sample.lmoments(3)
-        loc, scale, shape = self.placed(l1, l2, self.rough_shape(np.clip(np.nan_to_num(t3), -0.8, 0.8)))
+        loc, scale, shape = self.placed(l1, l2, self.rough_shape(np.where(np.isnan(t3), 0.0, t3.clip(-0.8, 0.8))))
         # Pull the end of the support back from the data.
         reach = np.maximum(shape * (loc - sample.min), shape * (loc - sample.max)) / scale
         return loc, scale, shape / np.maximum(reach / 0.9, 1.0)
@@ -96,6 +97,65 @@ class Generalized(LocationScale):
         bend *= y_z
         slope *= y_z
         return fk.Scores(value, [slope, by_shape], [[bend], [mixed, with_shape]])
+
+    def summed_scores(self, total: Callable[..., Sequence[Array]], loc: Array, scale: Array, shape: Array) -> fk.Scores:
+        """Without covariates every derivative is linear in sums of the `_terms`, which halves the work."""
+        shape = np.where(np.abs(shape) < 1e-30, 1e-30, shape)
+        inverse, near_zero = 1 / shape, np.abs(shape) < NEAR_ZERO
+        n, gap, e, ee, p, value, s, sp, series, se, see, b, bp, bep, bpp, be, bee = total(
+            self._terms, loc, shape / scale, inverse, near_zero
+        )
+        # The Jacobian takes the shape from the kernel's slope.
+        s, se, see, sp = s - shape * n, se - shape * e, see - shape * ee, sp - shape * p
+        squared = inverse * inverse
+        by_scale = se * inverse + n
+        with_loc = (b - be) - shape * (s - se)
+        with_scale = (be - bee) - shape * (se - see)
+        scale_shape = bep * squared - e - see * inverse
+        bending = np.where(near_zero, series, see + 2 * sp) * (squared * inverse)
+        return fk.Scores(
+            value - gap - n * np.log(scale),
+            [s - se, by_scale, sp * squared - gap * inverse],
+            [
+                [with_loc - with_scale],
+                [with_scale * inverse + s - se, (bee * inverse + se - see) * inverse + by_scale],
+                [
+                    bp * squared - n - se * inverse - scale_shape,
+                    scale_shape * inverse,
+                    (bpp * squared - 2 * p) * squared - bending,
+                ],
+            ],
+            [-1 / scale, -1 / scale, None],
+        )
+
+    def _terms(self, x: Array, loc: Array, rate: Array, inverse: Array, near_zero: Mask) -> Iterator[Any]:
+        """With u = shape z: gap = ln(1 + u), e = u / (1 + u) and p = e - gap, which is shape² ∂y/∂shape.
+
+        s and b are the slope and the bend of the kernel's log-density at y.
+        """
+        # This is the engine's innermost loop. Reusing arrays once they are summed keeps it in the cache.
+        yield 1.0
+        u = x - loc
+        u *= rate
+        gap = np.log1p(u)
+        yield gap
+        tiny = u.copy() if np.count_nonzero(near_zero) else None
+        p = u + 1
+        e = np.divide(u, p, out=u)
+        np.subtract(e, gap, out=p)
+        if tiny is not None:
+            np.copyto(p, tiny * tiny * (2 / 3 * tiny - 0.5), where=near_zero)
+        yield from (e, (e, e), p)
+        gap *= inverse
+        value, (s,), ((b,),), _ = self.kernel.standard_scores(gap)
+        yield from (value, s, (s, p))
+        yield 0.0 if tiny is None else (s - 1 / inverse, tiny * tiny * tiny * (1.5 * tiny - 2 / 3))
+        s *= e
+        yield from (s, (s, e), b)
+        bp = np.multiply(b, p, out=s)
+        yield from (bp, (bp, e), (bp, p))
+        b *= e
+        yield from (b, (b, e))
 
 
 def _clipped_variate(z: Array, shape: Array) -> Array:
