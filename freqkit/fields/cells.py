@@ -12,7 +12,8 @@ from freqkit.contracts.criterion import Criterion
 from freqkit.contracts.estimator import Status
 from freqkit.inference.fits import Fits, Plan
 from freqkit.inference.formula import COLLINEAR, Terms
-from freqkit.inference.targets import Target, bootstrap_limits, delta_errors
+from freqkit.inference.pivots import at_the_estimate
+from freqkit.inference.targets import Target, delta_errors
 from freqkit.numerics import Array, Mask
 
 Designs = Mapping[str, Array]
@@ -72,7 +73,7 @@ class Cells:
         """Standard errors, lower limits and upper limits side by side, and last the number of lost resamples."""
         fitted_own, asked_own = arrays[: len(self.covariates.own)], arrays[len(self.covariates.own) :]
         estimates, draws = self._bootstrap(replicates, seed, values, fitted_own)
-        limits = bootstrap_limits(asked(self.designs(at, asked_own)), estimates, draws, alpha)
+        limits = at_the_estimate(asked(self.designs(at, asked_own)), estimates, draws, alpha)
         return np.column_stack([*limits, np.isnan(draws[..., 0]).sum(axis=0)])
 
     def designs(self, at: Covariates, own: tuple[Array, ...]) -> dict[str, Array]:

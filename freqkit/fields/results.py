@@ -166,9 +166,11 @@ class FieldResults:
             if self._cells.plan.occurrence.size:
                 se = se.where(level != 0)
             lower, upper = (level + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
+        studentised = "percentile" if self._cells.plan.occurrence.size else "studentised"
+        variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
-        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(describing.caution(ci)) or None)
+        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(describing.caution(variant)) or None)
 
     def to_dataset(self, periods: Any = (), at: Any = None, **options: Any) -> xr.Dataset:
         """Each parameter and its standard error, the status, and levels with the options of `return_level`."""

@@ -18,10 +18,17 @@ if TYPE_CHECKING:
 
 
 def caution(method: str | None) -> tuple[str, ...]:
-    if method not in ("delta", "jackknife"):
-        return ()
-    template = "Symmetric {method} limits are too low on the upper side for rare levels; the default limits are safer."
-    return (Note(template, method=method),)
+    """A line for the kinds of limits that the coverage study finds to miss too often."""
+    if method in ("delta", "jackknife"):
+        template = (
+            "Symmetric {method} limits are too low on the upper side for rare levels; the default limits are safer."
+        )
+        return (Note(template, method=method),)
+    if method == "percentile":
+        return (Note("Bootstrap percentiles are too low on the upper side to be confidence limits for rare levels."),)
+    if method == "studentised":
+        return (Note("These limits are too low on the upper side if the tail is heavy; a single fit's are safer."),)
+    return ()
 
 
 def sample_facts(sample: Sample) -> dict[str, object]:

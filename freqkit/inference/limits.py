@@ -9,13 +9,14 @@ from scipy import special
 
 from freqkit.contracts.errors import DataError, FreqkitWarning
 from freqkit.contracts.note import Note
-from freqkit.inference import defaults
+from freqkit.inference import defaults, pivots
+from freqkit.inference.calibration import calibrated_limits
 from freqkit.inference.fits import Fits
 from freqkit.inference.occurrence import Peaks, WithZeros
-from freqkit.inference.profile import Profile
+from freqkit.inference.profile import both_sides
 from freqkit.inference.resampling import Resampler
 from freqkit.inference.search import LikelihoodEstimator
-from freqkit.inference.targets import Levels, Target, bootstrap_limits, delta_errors
+from freqkit.inference.targets import Levels, Target, delta_errors
 from freqkit.numerics import Array, quiet
 
 METHODS = ("auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", None)
@@ -33,6 +34,7 @@ class Limits(NamedTuple):
     method: str | None
     lost: int = 0
     notes: tuple[str, ...] = ()
+    variant: str | None = None
 
 
 def check_alpha(alpha: float, name: str = "alpha") -> None:
@@ -165,43 +167,33 @@ class Uncertainty:
     def _bootstrap(self, target: Target, alpha: float, replicates: int, seed: Any) -> Limits:
         check_tails(replicates, alpha)
         coefficients = self.simulated(replicates, seed)
-        (se,), (lower,), (upper,) = bootstrap_limits(target, self.estimate[None], coefficients[:, None], alpha)
-        return Limits(se, lower, upper, "bootstrap", *kept(target.function(coefficients))[1:])
+        (se,), (lower,), (upper,) = pivots.at_the_estimate(target, self.estimate[None], coefficients[:, None], alpha)
+        _, lost, notes = kept(target.function(coefficients))
+        if target.spread(self.estimate[None]) is None:
+            return Limits(se, lower, upper, "bootstrap", lost, notes, "percentile")
+
+        (lower,), (upper,) = pivots.at_the_limits(
+            target, self.resampler, self.estimate[None], coefficients[:, None], alpha, seed
+        )
+        return Limits(se, lower, upper, "bootstrap", lost, notes)
 
     def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Any) -> Limits:
         if not self.has_profile:
             zeros = isinstance(self.fits.plan.occurrence, WithZeros)
             reason = "with a point mass at zero" if zeros else f"by {self.fits.plan.estimator.name}"
             raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
-        which = np.tile(np.arange(len(se)), 2)
-        roots = np.repeat([-1.0, 1.0], len(se)) * special.ndtri(1 - alpha / 2)
-        profile = Profile(self.fits, target, np.zeros_like(which), which)
-        reached, lost = profile.to_root(roots), 0
-        notes: tuple[str, ...] = ()
+        if replicates and isinstance(self.fits.plan.occurrence, Peaks):
+            raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='bootstrap'.")
+        lost, notes = 0, tuple[str, ...]()
         if replicates:
             check_tails(replicates, alpha)
-            for walk in np.flatnonzero(np.isfinite(reached.value)):
-                null = self._simulated_roots(target, which[walk], reached.coefficients[walk], replicates, seed)
-                null, missing, note = kept(null[:, None])
-                # A root of the wrong sign would put the limit beyond the estimate.
-                side = np.sign(roots[walk])
-                roots[walk] = side * np.maximum(np.quantile(side * null, 1 - alpha / 2), 0.1)
-                lost, notes = max((lost, notes), (missing, note))
-            reached = profile.to_root(roots)
-        if np.isnan(reached.value[np.tile(se > 0, 2)]).any():
+            ends, null = calibrated_limits(self.fits, target, self.resampler, alpha, replicates, seed)
+            _, lost, notes = kept(null[:, np.argsort(np.isnan(null).sum(axis=0))[-1:]])
+        else:
+            profile, side, _ = both_sides(self.fits, target)
+            ends = profile.to_root(side * special.ndtri(1 - alpha / 2)).value
+        lower, upper = ends = ends.reshape(2, -1)
+        if np.isnan(ends[:, se > 0]).any():
             notes += (Note("The profile likelihood could not be followed to a limit; try ci='bootstrap'."),)
             warn(notes[-1])
-        lower, upper = reached.value.reshape(2, -1)
         return Limits(se, lower, upper, "calibrated" if replicates else "profile", lost, notes)
-
-    def _simulated_roots(self, target: Target, which: int, truth: Array, replicates: int, seed: Any) -> Array:
-        """The signed likelihood root at the true value, in samples drawn from a point on the profile."""
-        value, roots = target.each(truth[None], np.array([which])), []
-        for fits in self.resampler.simulations(truth, replicates, np.random.default_rng(seed)):
-            if isinstance(fits.plan.occurrence, Peaks):
-                raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='profile'.")
-            usable, block = np.flatnonzero(fits.usable), np.full(len(fits.status), np.nan)
-            if usable.size:
-                block[usable] = Profile(fits, target, usable, np.full(len(usable), which)).to_value(value).root
-            roots.append(block)
-        return np.concatenate(roots)

@@ -146,3 +146,9 @@ class Profile:
             pinned = outside - inside < 1e-3
             found_distance[unsolved] = np.where(pinned, outside, np.where(outside < np.inf, np.nan, np.inf))[unsolved]
         return Reached(self.estimate + side * self._error * np.sinh(found_distance), side * found_root, x)
+
+
+def both_sides(fits: Fits, target: Target) -> tuple[Profile, Array, Rows]:
+    """Walks to the lower and upper limit of each fit and quantity, in that order; their sides, and their quantities."""
+    upper, owners, which = np.indices((2, *target.function(fits.coefficients).shape)).reshape(3, -1)
+    return Profile(fits, target, owners, which), 2.0 * upper - 1, which

@@ -35,36 +35,48 @@ class Resampler:
         generator = np.random.default_rng(seed)
         n = len(self.sample)
         size = size or n
-        if not parametric:
-            blocks = self._fit(
-                replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
-            )
-        elif size == n:
-            blocks = self.simulations(estimate, replicates, generator)
-        else:
+        if parametric:
             # A record of another length keeps the mix of covariates and of censoring.
             rows = np.arange(size) * n // size
-            resized = Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]))
-            blocks = resized.simulations(estimate, replicates, generator)
-        coefficients = _coefficients(blocks)
-        if isinstance(self.plan.occurrence, Peaks):
-            # The number of peaks is held in each sample, so its Poisson variation is added here.
-            counts = np.maximum(generator.poisson(size, replicates), 1)
-            coefficients[:, -1] += np.log(counts * n / size**2)
-        return coefficients
+            resized = (
+                self if size == n else Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]))
+            )
+            return resized.simulate(estimate[None], replicates, generator)[:, 0]
+        blocks = self._fit(
+            replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
+        )
+        return self._with_rates(_coefficients(blocks)[:, None], estimate[None], size, generator)[:, 0]
 
-    def simulations(self, coefficients: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
-        """Fits to samples drawn from the model, and censored as the record was."""
-        distribution, own = self.plan.distribution(coefficients[None], self.batch.designs)
+    def simulate(self, truths: Array, replicates: int, seed: Any) -> Array:
+        """The coefficients (replicates, truths, p) of `simulations`."""
+        generator = np.random.default_rng(seed)
+        found = _coefficients(self.simulations(truths, replicates, generator)).reshape(replicates, len(truths), -1)
+        return self._with_rates(found, truths, len(self.sample), generator)
+
+    def simulations(self, truths: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
+        """Fits to samples drawn from each row of ``truths`` in turn, and censored as the record was.
+
+        The rows share their random numbers, so that what each gives does not depend on the others.
+        """
+        distribution, own = self.plan.distribution(truths, self.batch.designs)
+        n = len(self.sample)
 
         @quiet
         def draw(rows: Array) -> Batch:
-            values = self.plan.occurrence.draw(distribution, own, 1 - generator.random((len(rows), len(self.sample))))
+            uniforms = 1 - generator.random((len(rows), 1, n))
+            values = self.plan.occurrence.draw(distribution, own, uniforms).reshape(-1, n)
             if self.sample.censored is None:
                 return Batch(values, designs=self.batch.designs)
             return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
 
-        return self._fit(replicates, len(self.sample), draw)
+        return self._fit(replicates, n * len(truths), draw)
+
+    def _with_rates(self, coefficients: Array, truths: Array, size: int, generator: np.random.Generator) -> Array:
+        """The number of peaks is held in each sample, so its Poisson variation is added afterwards."""
+        if isinstance(self.plan.occurrence, Peaks):
+            counts = np.maximum(generator.poisson(size, (len(coefficients), 1)), 1)
+            coefficients[..., -1] = truths[:, -1] + np.log(counts / size) + 0 * coefficients[..., 0]
+        return coefficients
 
     def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
         step = block_size(width)

@@ -23,7 +23,7 @@ from freqkit.inference.formula import covariate_frame
 from freqkit.inference.limits import Limits, Uncertainty
 from freqkit.inference.occurrence import Peaks, WithZeros
 from freqkit.inference.resampling import Resampler
-from freqkit.inference.targets import Levels, Target, design_life, reported, slopes
+from freqkit.inference.targets import DesignLife, Levels, Target, reported, slopes
 from freqkit.numerics import Array, quiet
 
 if TYPE_CHECKING:
@@ -202,7 +202,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         criterion = registry.criterion(name).with_options(**options)
         observed = self.criterion(criterion)
         blocks = self._uncertainty.resampler.simulations(
-            self._uncertainty.estimate, replicates, np.random.default_rng(seed)
+            self._fits.coefficients, replicates, np.random.default_rng(seed)
         )
         null = np.concatenate([fits.criterion(criterion) for fits in blocks])
         valid = null[~np.isnan(null)]
@@ -324,6 +324,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         levels, lost, notes = limits.kept(target.function(coefficients))
         lower, upper = np.quantile(levels, [alpha / 2, 1 - alpha / 2], axis=0)
         table = table.drop(columns="level")
+        notes += describing.caution("percentile")
         return _extended(
             table, lost, notes, mean=levels.mean(axis=0), se=levels.std(axis=0, ddof=1), lower=lower, upper=upper
         )
@@ -400,7 +401,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
         return target, table
 
     def _with_limits(self, table: pd.DataFrame, found: Limits) -> pd.DataFrame:
-        notes = (*found.notes, *describing.caution(found.method))
+        notes = (*found.notes, *describing.caution(found.variant or found.method))
         table = _extended(table, found.lost, notes, se=found.se, lower=found.lower, upper=found.upper)
         table.attrs["ci"] = found.method
         return table
@@ -418,7 +419,7 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
     def _design_life(self, at: Any, risk: float) -> Target:
         if not (isinstance(risk, float | np.floating) and 0 < risk < 1):
             raise DataError(f"risk={risk!r} is not a probability; give a number between 0 and 1.")
-        return design_life(self._plan, self._at(at)[1], len(covariate_frame(at)), risk)
+        return DesignLife(self._plan, self._at(at)[1], len(covariate_frame(at)), risk)
 
     def _same_rows(self, other: "Results") -> bool:
         mine, theirs = (np.sort(np.concatenate(fit._fits.batch.bounds())) for fit in (self, other))

@@ -1,5 +1,6 @@
 """Find the highest interior maximum of an objective: Newton's method first, then a scan where that is in doubt."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -8,15 +9,21 @@ from freqkit.contracts.batch import Batch
 from freqkit.contracts.estimator import Estimates, Estimator, Status
 from freqkit.contracts.structure import Predictor, Structure
 from freqkit.inference.objective import Objective
-from freqkit.numerics import Array, Optimum, Rows, invert, maximize, quiet
+from freqkit.numerics import Array, Optimum, Rows, differentiate, invert, maximize, quiet
 
-# A second interior maximum needs a small sample or a surface far from quadratic, which shows as many steps.
+# A second interior maximum needs a small sample, a second shape, or a surface far from quadratic (many steps).
 SMALL_SAMPLE = 16
 MANY_STEPS = 12
 # Where a family declares no values to scan, these steps from the start are tried.
 SCAN_STEPS = np.array([-3, -2, -1.2, -0.8, -0.5, -0.25, 0, 0.25, 0.5, 0.8, 1.2, 2, 3])
+# With censoring, these multiples of the ends of the regular range are scanned too.
+BEYOND = np.array([1.0, 1.2, 1.6, 2.2, 3.0, 4.5, 7.0])
+# A scanned point that has not settled, and lies this far under the highest, is on the far side of the surface.
+HOPELESS = 10.0
 # A standard error of this many large steps means a plateau that runs off to infinity, not a peak.
 FLAT = 300.0
+# A coefficient's variance this many times what it would be if the others were known marks a ridge.
+RIDGE = 100.0
 # A peak this much narrower across than along, in variance, is a spike that has run into rounding error.
 KNIFE_EDGE = 1e12
 
@@ -68,6 +75,7 @@ class _Search:
         self.objective, self.structure = objective, objective.structure
         self.lower, self.upper = regular_box(objective)
         shapes = [p for p in self.structure.predictors if p.constant and p.parameter.role == "shape"]
+        self.many_shapes = len(shapes) > 1 and len(self.structure.free) > 3
         self.scanned = max(shapes, key=lambda predictor: len(predictor.parameter.scan), default=None)
         if objective.spiky and self.scanned is not None and (values := self.scanned.parameter.scan):
             _narrow(self.lower, self.upper, self.scanned, values[0], values[-1])
@@ -77,11 +85,11 @@ class _Search:
         best = self._climb(samples, self.objective.start, self.lower, self.upper)
         status, covariance = self._judge(best, samples)
 
-        doubtful = status > Status.LIMIT
+        batch, doubtful = self.objective.batch, status > Status.LIMIT
         if self.objective.spiky and self.scanned is not None and self.scanned.parameter.scan:
-            doubtful |= (self.objective.batch.nobs <= SMALL_SAMPLE) | (best.iterations > MANY_STEPS)
-        if self.scanned is not None and doubtful.any():
-            owners, rivals = self._scan(samples[doubtful], self.scanned)
+            doubtful |= (batch.count <= SMALL_SAMPLE) | (best.iterations > MANY_STEPS) | self.many_shapes
+
+        def challenge(owners: Rows, rivals: Optimum) -> None:
             rival_status, rival_covariance = self._judge(rivals, owners)
             status[owners] = np.minimum(status[owners], np.maximum(rival_status, Status.NO_SOLUTION))
             to_beat = np.where(status <= Status.LIMIT, best.value + 1e-7, -np.inf)
@@ -91,12 +99,37 @@ class _Search:
             won = owners[winners]
             best.x[won], status[won] = rivals.x[winners], rival_status[winners]
             covariance[won], best.value[won] = rival_covariance[winners], rivals.value[winners]
-        if self.objective.batch.is_censored and (rows := np.flatnonzero(status == Status.NO_SOLUTION)).size:
+
+        if self.scanned is not None and doubtful.any():
+            scan = self.scanned.parameter.scan
+            challenge(*self._scan(samples[doubtful], self.scanned, scan, self.lower, self.upper))
             # Where the end of the support lies among censored values there is no spike, so the box is not needed.
-            beyond = self._climb(rows, best.x[rows], self.objective.lower[rows], self.objective.upper[rows])
-            status[rows], covariance[rows] = self._judge(beyond, rows)
-            best.x[rows], best.value[rows] = beyond.x, beyond.value
+            for end in self.scanned.parameter.regular if batch.is_censored and scan else ():
+                if np.isfinite(end):
+                    beyond, box = sorted(end * BEYOND), (self.objective.lower, self.objective.upper)
+                    challenge(*self._scan(samples[doubtful], self.scanned, beyond, *box))
+        if batch.is_censored and (rows := np.flatnonzero(status == Status.NO_SOLUTION)).size:
+            challenge(rows, self._climb(rows, best.x[rows], self.objective.lower[rows], self.objective.upper[rows]))
+        if not self.structure.family.defines("scores"):
+            self._refine(best.x, covariance, np.flatnonzero(status == Status.CONVERGED))
         return Estimates(best.x, status, covariance, maximum=best.value)
+
+    def _refine(self, x: Array, covariance: Array, rows: Rows) -> None:
+        """Differences along the coefficients lose a narrow ridge's width, so repeat them along its own axes."""
+        sizes = np.sqrt(np.einsum("rpp->rp", covariance[rows]))
+        correlation = covariance[rows] / sizes[:, :, None] / sizes[:, None, :]
+        ridges = (np.einsum("rpp->rp", invert(correlation)) > RIDGE).any(axis=1)
+        if not (rows := rows[ridges]).size:
+            return
+        variances, axes = np.linalg.eigh(correlation[ridges])
+        axes = sizes[ridges, :, None] * axes * np.sqrt(variances)[:, None, :]
+
+        def along_axes(u: Array, among: Rows) -> Array:
+            return self.objective.value(x[rows[among]] + np.einsum("rpq,...rq->...rp", axes[among], u), rows[among])
+
+        curvature = -differentiate(along_axes, np.zeros_like(x[rows]), np.arange(len(rows)), 3e-3)[2]
+        refined = axes @ invert(curvature) @ axes.mT
+        covariance[rows] = np.where(np.isfinite(refined), refined, covariance[rows])
 
     def _judge(self, found: Optimum, owners: Rows) -> tuple[Array, Array]:
         """Statuses and covariances. Resting on the objective's own bound is proper; on the search's is not."""
@@ -106,6 +139,9 @@ class _Search:
         if self.objective.spiky:
             peaked &= np.einsum("rpp,rpp->rp", covariance, -found.hessian) < KNIFE_EDGE
         solved = found.converged & (peaked & (proper | ~found.held)).all(axis=1)
+        if not self.structure.family.defines("scores") and (rows := np.flatnonzero(solved)).size:
+            # Differences can settle against an undeclared edge of the domain, and the last step then crosses it.
+            solved[rows] = np.isfinite(self.objective.value(found.x[rows], owners[rows]))
         status = np.where(
             solved, Status.CONVERGED, np.where(np.isfinite(found.value), Status.NO_SOLUTION, Status.FAILED)
         )
@@ -163,20 +199,22 @@ class _Search:
         shift, widen, tame = moves.values()
         return np.stack([move for move in (widen, -shift, shift, widen - shift, tame) if move.any()] or [widen])
 
-    def _scan(self, samples: Rows, scanned: Predictor) -> tuple[Rows, Optimum]:
+    def _scan(
+        self, samples: Rows, scanned: Predictor, values: Sequence[float], lower: Array, upper: Array
+    ) -> tuple[Rows, Optimum]:
         """Profile over a shape, then climb from each point that has a peak between it and a neighbour."""
         column = scanned.columns.start
         start, units = (self.objective.start[samples, column, None], self.objective.units[samples, column, None])
-        grid = scanned.link(np.array(scanned.parameter.scan)) if scanned.parameter.scan else start + SCAN_STEPS * units
-        grid = np.clip(grid, self.lower[samples, column, None], self.upper[samples, column, None])
+        grid = scanned.link(np.array(values)) if values else start + SCAN_STEPS * units
+        grid = np.clip(grid, lower[samples, column, None], upper[samples, column, None])
         below, above = np.hstack([grid[:, :1], grid[:, :-1]]), np.hstack([grid[:, 1:], grid[:, -1:]])
         # Clipping repeats the ends; keep the repeat that has a neighbour.
         sample, point = np.nonzero(below < above)
         owners, grid, below, above = (samples[sample], grid[sample, point], below[sample, point], above[sample, point])
 
-        lower, upper = self.lower[owners], self.upper[owners]
+        lower, upper = lower[owners], upper[owners]
         lower[:, column] = upper[:, column] = grid
-        profile = self._climb(owners, self.objective.start[owners], lower, upper, tolerance=1e-5, max_iterations=40)
+        profile = self._climb(owners, self.objective.start[owners], lower, upper, tolerance=1e-5, max_iterations=20)
 
         others = profile.held.copy()
         others[:, column] = False
@@ -187,7 +225,10 @@ class _Search:
         edge = np.where(rising, above, below)
         turns = (rising[neighbour] != rising) | ~(profile.value[neighbour] > profile.value)
         near = np.abs(target - grid) < np.abs(edge - grid)
-        chosen = np.isfinite(profile.value) & (turns | near | (edge == grid) | ~profile.converged)
+        highest = np.full(len(self.objective.batch), -np.inf)
+        np.fmax.at(highest, owners, profile.value)
+        hopeful = profile.converged | (profile.value > highest[owners] - HOPELESS)
+        chosen = hopeful & (turns | near | (edge == grid) | ~profile.converged)
 
         lower[:, column], upper[:, column] = np.minimum(grid, edge), np.maximum(grid, edge)
         owners = owners[chosen]

@@ -1,12 +1,12 @@
 """Functions of the coefficients that get confidence limits, and the delta method for them."""
 
-import warnings
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from freqkit.contracts.structure import Structure
 from freqkit.inference.fits import Plan
+from freqkit.inference.occurrence import Peaks, WithZeros
 from freqkit.numerics import Array, Rows, find_root, jacobian, quiet
 
 # In standard errors: small enough to be a derivative, large enough to outlast a big offset's rounding.
@@ -27,6 +27,10 @@ class Target:
         """Something proportional to each quantity's standard error, if that is known."""
         return None
 
+    def each_spread(self, coefficients: Array, which: Rows) -> Array:
+        """`spread`, as for `each`."""
+        return self.spread(coefficients)[..., np.arange(len(which)), which]
+
 
 class Levels(Target):
     """Return levels: one for each frequency and, with covariates, each column of the designs."""
@@ -36,16 +40,27 @@ class Levels(Target):
         self.plan, self.frequency, self.designs = plan, frequency, designs
 
     def each(self, coefficients: Array, which: Rows) -> Array:
-        designs = {name: design[0].T[which, :, None] for name, design in self.designs.items()}
-        return self.plan.levels(coefficients, self.frequency[which, None], designs)[..., 0]
+        return self._one_a_row(which).function(coefficients)[..., 0]
 
     def spread(self, coefficients: Array) -> Array:
         """The rise of the level with the period: a heavy fitted tail makes a level uncertain in proportion."""
-        if self.plan.occurrence.size:
+        if isinstance(self.plan.occurrence, WithZeros):
             return None
-        odds = self.frequency / (1 - self.frequency)
-        rarer, commoner = (self.plan.levels(coefficients, 1 / (1 + by / odds), self.designs) for by in (1.0, 0.1))
-        return np.abs(rarer - commoner)
+        rate = np.exp(coefficients[..., -1:]) if isinstance(self.plan.occurrence, Peaks) else 1.0
+        commoner = self.plan.levels(coefficients, rate * _tenfold(self.frequency / rate), self.designs)
+        return np.abs(self.function(coefficients) - commoner)
+
+    def each_spread(self, coefficients: Array, which: Rows) -> Array:
+        return self._one_a_row(which).spread(coefficients)[..., 0]
+
+    def _one_a_row(self, which: Rows) -> "Levels":
+        designs = {name: design[0].T[which, :, None] for name, design in self.designs.items()}
+        return Levels(self.plan, self.frequency[which, None], designs)
+
+
+def _tenfold(chance: Array) -> Array:
+    """The chance with ten times the odds."""
+    return 10 * chance / (1 + 9 * chance)
 
 
 class Parameters(Target):
@@ -67,25 +82,30 @@ def reported(structure: Structure, coefficients: Array, bases: Mapping[str, Arra
     return np.concatenate(parts, axis=-1)
 
 
-def design_life(plan: Plan, designs: Mapping[str, Array], years: int, risk: float) -> Target:
+class DesignLife(Target):
     """The level that is passed with chance ``risk`` over some years, one a column of the designs."""
-    # If every year were alike it would have this frequency, so the years' own levels bracket the answer.
-    even = plan.occurrence.frequency_of(-np.expm1(np.log1p(-risk) / years))
 
-    def level(coefficients: Array) -> Array:
-        alike = plan.levels(coefficients, np.atleast_1d(even), designs)
+    def __init__(self, plan: Plan, designs: Mapping[str, Array], years: int, risk: float) -> None:
+        super().__init__(self._level)
+        self.plan, self.designs, self.years, self.risk = plan, designs, years, risk
+        # If every year were alike it would have this frequency, so the years' own levels bracket the answer.
+        even = plan.occurrence.frequency_of(-np.expm1(np.log1p(-risk) / years))
+        self._alike = Levels(plan, np.atleast_1d(even), designs)
+
+    def spread(self, coefficients: Array) -> Array:
+        spread = self._alike.spread(coefficients)
+        return None if spread is None else spread.mean(axis=-1, keepdims=True)
+
+    def _level(self, coefficients: Array) -> Array:
+        alike = self._alike.function(coefficients)
         low, high = alike.min(axis=-1, keepdims=True), alike.max(axis=-1, keepdims=True)
 
         def excess(trial: Array) -> Array:
-            frequencies = plan.frequencies(coefficients, trial, designs)
-            return years * plan.occurrence.log_chance_of_none(frequencies).mean(axis=-1, keepdims=True) - np.log1p(
-                -risk
-            )
+            none = self.plan.occurrence.log_chance_of_none(self.plan.frequencies(coefficients, trial, self.designs))
+            return self.years * none.mean(axis=-1, keepdims=True) - np.log1p(-self.risk)
 
         root = find_root(excess, low, high)
         return np.where(np.isnan(root) & np.isclose(low, high, rtol=1e-9, atol=0), low, root)
-
-    return Target(level)
 
 
 @quiet
@@ -103,20 +123,3 @@ def delta_errors(target: Target, coefficients: Array, covariance: Array) -> Arra
     steps = np.moveaxis(DELTA_STEP * sizes[:, :, None] * axes * np.sqrt(variances.clip(0))[:, None, :], -1, 0)
     changes = target.function(coefficients + steps) - target.function(coefficients - steps)
     return np.sqrt((changes**2).sum(axis=0)) / (2 * DELTA_STEP)
-
-
-@quiet
-def bootstrap_limits(target: Target, estimates: Array, replicates: Array, alpha: float) -> tuple[Array, Array, Array]:
-    """The standard errors and limits (rows, quantities) from coefficients (replicates, rows, p), NaN where lost.
-
-    They are studentised where the target knows its spread, and percentiles otherwise.
-    """
-    centre, values, spread = target.function(estimates), target.function(replicates), target.spread(estimates)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # rows without a fit are all NaN
-        if spread is None:
-            lower, upper = np.nanquantile(values, [alpha / 2, 1 - alpha / 2], axis=0)
-        else:
-            pivots = (values - centre) / target.spread(replicates)
-            lower, upper = centre - spread * np.nanquantile(pivots, [1 - alpha / 2, alpha / 2], axis=0)
-        return np.nanstd(values, axis=0, ddof=1), lower, upper

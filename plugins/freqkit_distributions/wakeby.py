@@ -30,9 +30,41 @@ class Wakeby(fk.Distribution):
     def isf(self, q: Array, *params: Array) -> Array:
         return _quantile(np.log(q), *params)
 
+    def sf(self, x: Array, *params: Array) -> Array:
+        return np.exp(-self._rarity(x, *params))
+
+    def cdf(self, x: Array, *params: Array) -> Array:
+        return -np.expm1(-self._rarity(x, *params))
+
     def logpdf(self, x: Array, loc: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> Array:
-        q = self.sf(x, loc, alpha, beta, gamma, delta)
-        return -np.log(alpha * q ** (beta - 1) + gamma * q ** (-delta - 1))
+        y = self._rarity(x, loc, alpha, beta, gamma, delta)
+        return -y - np.log(alpha * np.exp(-beta * y) + gamma * np.exp(delta * y))
+
+    def _rarity(self, x: Array, *params: Array) -> Array:
+        """y = -ln(1 - F), by Newton's method inside a shrinking bracket; far quicker than a general inversion."""
+        x, top, *arrays = np.broadcast_arrays(x, self.support(*params)[1], *params)
+        result = np.where(x <= arrays[0], 0.0, np.where(x >= top, np.inf, np.nan))
+        valid = _valid(*arrays[1:])
+        result = np.where(valid, result, np.nan).ravel()
+        todo = np.flatnonzero(valid & (x > arrays[0]) & (x < top))
+        loc, *others = (array.ravel()[todo] for array in arrays)
+        height = x.ravel()[todo] - loc
+        start = np.minimum(height / (others[0] + others[2]), 1.0)
+        state = np.array([start, np.zeros(len(todo)), np.full(len(todo), np.inf), height, *others])
+        for _ in range(200):
+            if not todo.size:
+                break
+            y, low, high, height, alpha, beta, gamma, delta = state
+            miss = alpha * expm1_over(-beta, y) + gamma * expm1_over(delta, y) - height
+            low[:], high[:] = np.where(miss < 0, y, low), np.where(miss < 0, high, y)
+            step = -miss / (alpha * np.exp(-beta * y) + gamma * np.exp(delta * y))
+            settled = (np.abs(step) < 1e-9 * y) | (high - low < 1e-15 * y)
+            # Above a steep root Newton's steps are all about 1 / delta long, so halving is quicker.
+            trusted = (y + step > low) & (y + step < np.minimum(high, 2 * y + 1)) & (miss < 10 * height)
+            y[:] = np.where(trusted, y + step, np.where(settled, y, np.minimum((low + high) / 2, 2 * y + 1)))
+            result[todo] = y
+            todo, state = todo[~settled], state[:, ~settled]
+        return result.reshape(x.shape)
 
     def support(self, loc: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> tuple[Array, Array]:
         unbounded = ((gamma > 0) & (delta >= 0)) | ((alpha > 0) & (beta <= 0))

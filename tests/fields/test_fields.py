@@ -90,10 +90,16 @@ def test_dask_is_lazy_and_chunks_do_not_matter(grid):
     xr.testing.assert_allclose(lazy.compute(), results(grid), rtol=1e-9)
 
 
-def test_the_bootstrap_is_that_of_a_single_fit(grid):
+def test_the_bootstrap_is_a_single_fits_studentised_at_the_estimate(grid):
     field = fk.fit_field(grid["rain"][:, 2], method="lmoments").return_level(100, ci="bootstrap")
-    single = fk.fit(grid["rain"][:, 2, 1], method="lmoments").return_level(100)
-    assert [field[name][1].item() for name in COLUMNS] == pytest.approx(single.iloc[0].tolist())
+    fit = fk.fit(grid["rain"][:, 2, 1], method="lmoments")
+    level, se = fit.return_level(100).iloc[0, :2]
+    # The same draws, refitted as a field, and the pivot by hand.
+    draws = xr.DataArray(fit.frozen().rvs((1000, fit.nobs), seed=0), dims=("replicate", "time"))
+    rare, common = fk.fit_field(draws, method="lmoments").return_level([100, 10.9], ci=None)["level"].T
+    pivots = np.quantile((rare - level) / (rare - common), [0.975, 0.025], method="weibull")
+    limits = level - pivots * (level - fit.frozen().isf(1 / 10.9))
+    assert [field[name][1].item() for name in COLUMNS] == pytest.approx([level, se, *limits])
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")

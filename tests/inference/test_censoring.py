@@ -74,11 +74,12 @@ def test_draws_are_censored_as_the_record_was():
 
 
 @pytest.mark.parametrize("method", ["mle", "gmle"])
-@pytest.mark.parametrize("ci", ["profile", "jackknife", "bootstrap"])
-def test_every_interval_agrees_roughly_with_the_delta_method(osaka, method, ci):
+@pytest.mark.parametrize("ci", ["profile", "jackknife", "bootstrap", "calibrated"])
+def test_every_interval_agrees_roughly_with_another_of_its_order(osaka, method, ci):
     fit = fk.fit(fk.Censored.type2(osaka, left=20, right=2), method=method)
-    found, delta = (fit.return_level(10, ci=name, replicates=400).iloc[0] for name in (ci, "delta"))
-    assert found[["lower", "upper"]].tolist() == pytest.approx(delta[["lower", "upper"]].tolist(), abs=delta["se"])
+    other = "profile" if ci in ("bootstrap", "calibrated") else "delta"
+    found, near = (fit.return_level(10, ci=name, replicates=400).iloc[0] for name in (ci, other))
+    assert found[["lower", "upper"]].tolist() == pytest.approx(near[["lower", "upper"]].tolist(), abs=near["se"])
 
 
 def test_nothing_treats_a_bound_as_a_value(osaka):

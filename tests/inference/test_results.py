@@ -128,3 +128,42 @@ def test_the_plot_draws_the_levels(osaka):
     curve, points = fit.plot().lines
     assert curve.get_ydata() == pytest.approx(fit.frozen().isf(1 / curve.get_xdata()))
     assert points.get_ydata().tolist() == sorted(osaka)
+
+
+def test_simulated_quantiles_are_numpys_without_the_gaps():
+    from freqkit.inference.pivots import quantiles
+
+    values = np.random.default_rng(1).normal(size=(39, 3))
+    values[:7, 1], values[:, 2] = np.nan, np.nan
+    wanted = np.nanquantile(values[:, :2], [0.01, 0.3, 0.975], axis=0, method="weibull")
+    assert quantiles(values, [0.01, 0.3, 0.975])[:, :2] == pytest.approx(wanted)
+    assert np.isnan(quantiles(values, 0.5)[2])
+
+
+@pytest.mark.parametrize("ci", ["bootstrap", "calibrated"])
+def test_simulated_limits_are_exact_for_a_normal_quantile(ci):
+    x = np.random.default_rng(2).normal(50, 8, 12)
+    shift = stats.norm.isf(0.01) * np.sqrt(12)
+    exact = x.mean() + x.std(ddof=1) * stats.nct.ppf([0.025, 0.975], 11, shift) / np.sqrt(12)
+    fit = fk.fit(x, dist="normal")
+    found = fit.return_level(100, ci=ci, replicates=20_000).iloc[0]
+    assert found[["lower", "upper"]].tolist() == pytest.approx(exact, abs=0.1 * found["se"])
+    assert fit.return_level(100, ci="profile").at[100, "upper"] < exact[1] - 0.4 * found["se"]
+
+
+@pytest.mark.parametrize("ci", ["bootstrap", "calibrated"])
+def test_a_limit_does_not_depend_on_the_other_periods(osaka, ci):
+    alone, among = (fk.fit(osaka).return_level(periods, ci=ci, replicates=400) for periods in (100, [2, 100]))
+    assert among.loc[100].tolist() == pytest.approx(alone.loc[100].tolist(), rel=1e-6)
+
+
+def test_errors_on_a_narrow_ridge_match_the_analytic_ones():
+    """Without `scores` the curvature is differenced, and these parameters lie along a ridge."""
+
+    class Bare(fk.Distribution):
+        name, parameters = "bare", fk.distribution("lognormal3").parameters
+        logpdf, cdf = (staticmethod(getattr(fk.distribution("lognormal3"), name)) for name in ("logpdf", "cdf"))
+        start = staticmethod(fk.distribution("lognormal3").start)
+
+    x = fk.distribution("gno")(100, 20, 0.15).rvs(400, seed=3)
+    assert fk.fit(x, dist=Bare).bse.tolist() == pytest.approx(fk.fit(x, dist="lognormal3").bse.tolist(), rel=1e-3)

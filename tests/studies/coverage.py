@@ -1,41 +1,102 @@
-"""How often does the true 100-year level lie outside the 95% limits, on each side?"""
+"""How often does the true 100-year level lie outside the 95% limits, on each side?
 
+Arguments: the samples a cell, the replicates of each simulation, and a word that the cells' names must hold.
+"""
+
+import multiprocessing
 import sys
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import freqkit as fk
+from freqkit.inference import pivots
+from freqkit.inference.calibration import calibrated_limits
 
 PARENTS = {
     "gev, shape -0.2": fk.distribution("gev")(100, 30, -0.2),
     "gev, shape 0.1": fk.distribution("gev")(100, 30, 0.1),
     "gev, shape 0.3": fk.distribution("gev")(100, 30, 0.3),
+    "gumbel": fk.distribution("gumbel")(100, 30),
+    "sqrt_et, shape 274": fk.distribution("sqrt_et")(1.24, 274),
+    "lognormal3, k 2": fk.distribution("lognormal3")(60, 2, -30),
     "logpearson3, skew 0.5": fk.distribution("logpearson3")(2, 0.15, 0.5),
 }
-METHODS = [("mle", "profile"), ("mle", "delta"), ("lmoments", "bootstrap")]
+CENSORED, TREND = "gev 0.1, lowest 30% censored", "gev 0.1, trend in location"
+CELLS = [(name, size) for size in (30, 70, 20) for name in PARENTS] + [(CENSORED, 30), (TREND, 30)]
+COLUMNS = ("profile", "calibrated", "bootstrap", "field", "percentile", "delta", "jackknife", "lmoments")
+# The samples of a chunk share the random numbers of their simulations.
+CHUNK = 20
 
 
-def misses(parent, samples, method, ci):
-    limits = []
-    for seed, sample in enumerate(samples):
-        try:
-            fit = fk.fit(sample, dist=parent.family, method=method)
-        except fk.FitError:
-            continue
-        limits.append(fit.return_level(100, ci=ci, seed=seed).iloc[0, 2:].to_numpy())
-    (lower, upper), truth = np.transpose(limits), parent.isf(0.01)
-    lost = len(samples) - np.sum(lower <= upper)
-    return f"{np.mean(truth < lower):.1%} / {np.mean(truth > upper):.1%}" + (f" ({lost} lost)" if lost else "")
+def side(truth, lower, upper):
+    """-1 if the truth is below the limits, 1 if above, 0 if inside, and NaN without limits."""
+    return np.where(lower <= upper, np.sign(truth - np.clip(truth, lower, upper)), np.nan)
 
 
-def main(count=2000, size=30):
+def as_a_user(values, name, parent, method):
+    data, at = (values,), None
+    if name == CENSORED:
+        data = (fk.Censored.type1(values, left=parent.ppf(0.3)),)
+    if name == TREND:
+        years = np.arange(1 - len(values), 1)
+        data, at = ("y ~ year", pd.DataFrame({"y": values + years, "year": years})), {"year": 0}
+    try:
+        return fk.fit(*data, dist=parent.family, method=method), at
+    except fk.FitError:
+        return None, at
+
+
+def simulated(results, at, replicates, seed):
+    """The limits that need simulations. They are `return_level`'s own functions, given many fits at once."""
+    first, ends = results[0], zip(*(fit.model._batch.bounds() for fit in results), strict=True)
+    batch = fk.Batch.from_bounds(*map(np.concatenate, ends), designs=first.model._batch.designs)
+    fits, target, resampler = first._plan.fit(batch), first._levels(100, at)[0], first._uncertainty.resampler
+    draws = resampler.simulate(fits.coefficients, replicates, seed)
+    found = {"bootstrap": pivots.at_the_limits(target, resampler, fits.coefficients, draws, 0.05, seed)}
+    if first.method == "mle":
+        found["field"] = pivots.at_the_estimate(target, fits.coefficients, draws, 0.05)[1:]
+        found["percentile"] = pivots.quantiles(target.function(draws), [0.025, 0.975])
+        found["calibrated"] = calibrated_limits(fits, target, resampler, 0.05, replicates, seed)[0]
+    return {ci: np.reshape(limits, (2, -1)) for ci, limits in found.items()}
+
+
+def one_chunk(job):
+    """A row for each sample, a column for each method."""
+    name, size, seed, replicates = job
     warnings.simplefilter("ignore", fk.FreqkitWarning)
-    print(f"| Parent | {' | '.join(', '.join(pair) for pair in METHODS)} |\n|---|---|---|---|")
-    for name, parent in PARENTS.items():
-        samples = parent.rvs((count, size), seed=1)
-        print(f"| {name} | {' | '.join(misses(parent, samples, *pair) for pair in METHODS)} |", flush=True)
+    parent = PARENTS.get(name, PARENTS["gev, shape 0.1"])
+    samples, sides = parent.rvs((CHUNK, size), seed=[1, seed, size]), {}
+    for method in ["mle", "lmoments"] if name in PARENTS else ["mle"]:
+        results, (at, *_) = zip(*(as_a_user(values, name, parent, method) for values in samples), strict=True)
+        results = [fit for fit in results if fit is not None]
+        limits = simulated(results, at, replicates, seed)
+        if seed == 0:
+            alone = results[0].return_level(100, at, ci="bootstrap", replicates=replicates, seed=seed)
+            np.testing.assert_allclose(alone[["lower", "upper"]].iloc[0], limits["bootstrap"][:, 0], rtol=1e-4)
+        for ci in ("profile", "delta", "jackknife") if method == "mle" else ():
+            limits[ci] = np.transpose([fit.return_level(100, at, ci).iloc[0, -2:] for fit in results])
+        for ci, ends in limits.items():
+            sides[ci if method == "mle" else method] = pd.Series(side(parent.isf(0.01), *ends))
+    return pd.DataFrame(sides).reindex(range(CHUNK))
+
+
+def entry(sides):
+    lost = sides.isna().sum()
+    below, above = (100 * (sides.dropna() == way).mean() for way in (-1, 1))
+    return f"{below:.1f} / {above:.1f}" + (f" ({lost})" if lost else "")
+
+
+def main(count=2000, replicates=119, word=""):
+    print(f"| Parent | Values | {' | '.join(COLUMNS)} |\n|{'---|' * (len(COLUMNS) + 2)}")
+    with multiprocessing.Pool() as pool:
+        for name, size in (cell for cell in CELLS if word in f"{cell[0]} at {cell[1]}"):
+            jobs = [(name, size, seed, int(replicates)) for seed in range(int(count) // CHUNK)]
+            sides = pd.concat(pool.map(one_chunk, jobs, 1))
+            entries = [entry(sides[column]) if column in sides else "" for column in COLUMNS]
+            print(f"| {name} | {size} | {' | '.join(entries)} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])
