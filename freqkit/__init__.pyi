@@ -36,11 +36,14 @@ from .fields.groups import fit_windows as fit_windows
 from .fields.results import FieldResults as FieldResults
 from .fields.saving import load as load
 from .hookspecs import hookimpl as hookimpl
+from .inference.analysis import Analysis as Analysis
+from .inference.analysis import analyze as analyze
 from .inference.comparison import Comparison as Comparison
 from .inference.likelihood import Likelihood as Likelihood
 from .inference.model import Model as Model
 from .inference.model import fit as fit
 from .inference.objective import Objective as Objective
+from .inference.presenting.lmoment_diagram import plot_lmoments as plot_lmoments
 from .inference.processes import ProcessResults as ProcessResults
 from .inference.processes import fit_process as fit_process
 from .inference.results import Results as Results

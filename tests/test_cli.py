@@ -14,7 +14,7 @@ def test_the_example_runs():
     run = analyze("--example", "osaka")
     assert run.exit_code == 0
     assert "is chosen" in run.stdout
-    assert "Japan Meteorological Agency" in run.stdout
+    assert "Japan Meteorological Agency" in run.stderr
 
 
 def test_a_csv_gives_the_papers_choice(osaka, tmp_path):
@@ -50,4 +50,4 @@ def test_a_daily_record_is_reduced_to_annual_maxima(tmp_path):
     rain.to_csv(tmp_path / "daily.csv")
     totals = rain.rolling(2).sum()
     run = analyze(tmp_path / "daily.csv", "--durations", "1,2", "--dist", "normal", "--periods", "2")
-    assert f"loc = {totals.groupby(days.year).max().mean():.5g}" in run.stdout.split("duration 2")[1]
+    assert f"loc = {totals.groupby(days.year).max().mean():.5g}" in run.stdout.split("2-day:  ")[1]

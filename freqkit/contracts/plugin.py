@@ -7,9 +7,13 @@ from freqkit.contracts.errors import check_choice
 
 
 class Plugin:
-    """A stateless object that the registry finds by ``name`` or by one of its ``aliases``."""
+    """A stateless object that the registry finds by ``name`` or by one of its ``aliases``.
+
+    ``title`` spells the name out for a report.
+    """
 
     name: str
+    title: str = ""
     aliases: tuple[str, ...] = ()
 
     def __repr__(self) -> str:

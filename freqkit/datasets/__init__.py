@@ -26,4 +26,5 @@ def load(name: str) -> pd.Series:
     source = "Japan Meteorological Agency"
     notes = [Note("Source: {source}, edited.", source=source)]
     rain.attrs = {"station": name.capitalize(), "units": "mm", "source": source, "notes": notes}
+    rain.attrs["title"] = Note("Annual maximum daily rain")
     return rain

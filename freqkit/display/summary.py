@@ -33,14 +33,21 @@ def format_value(value: object) -> str:
     return f"{number:.{max(0, DIGITS - 1 - math.floor(math.log10(abs(number))))}f}"
 
 
+class Amount(float):
+    """A number in the data's units inside a `Note`, which a report rounds as it does its tables."""
+
+    def __format__(self, _: str) -> str:
+        return format_value(float(self))
+
+
 def format_table(frame: pd.DataFrame) -> str:
     """A frame as aligned text, its index on the left."""
     rows = _cells(frame)
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
     labels = frame.index.nlevels
 
     def line(row: list[str]) -> str:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        gaps = [" " * (width - text_width(cell)) for cell, width in zip(row, widths, strict=True)]
         padded = [cell + gaps[i] if i < labels else gaps[i] + cell for i, cell in enumerate(row)]
         return "  ".join(padded).rstrip()
 
@@ -57,7 +64,7 @@ def _cells(frame: pd.DataFrame) -> list[list[str]]:
     return rows
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     """Columns on a terminal, where a Japanese character takes two."""
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
 
@@ -65,6 +72,10 @@ def _width(text: str) -> int:
 def _paragraph(text: str, indent: str = "") -> str:
     hanging = " " * len(indent)
     return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False)
+
+
+def format_notes(notes: Iterable[str]) -> str:
+    return "\n".join(["Notes", *(_paragraph(note, "- ") for note in notes)])
 
 
 class Summary(statsmodels_summary.Summary):  # type: ignore[misc]
@@ -106,9 +117,9 @@ class Summary(statsmodels_summary.Summary):  # type: ignore[misc]
                 tables.append(SimpleTable(rows, headers=header, title=quote(caption)))
         return tables
 
-    def as_text(self) -> str:
-        """The summary for a terminal."""
-        parts = [f"{self.title}\n{'=' * min(_width(self.title), WIDTH)}"]
+    def as_text(self, *, notes: bool = True) -> str:
+        """The summary for a terminal, with or without its notes."""
+        parts = [f"{self.title}\n{'=' * min(text_width(self.title), WIDTH)}"]
         if self.lead:
             parts.append("\n".join(map(_paragraph, self.lead)))
         if self.facts:
@@ -116,8 +127,8 @@ class Summary(statsmodels_summary.Summary):  # type: ignore[misc]
             facts = (_paragraph(value, f"{label + ':':<{width}} ") for label, value in self.facts.items())
             parts.append("\n".join(facts))
         parts += [f"{caption}\n{format_table(frame)}" for caption, frame in self.frames.items()]
-        if self.notes:
-            parts.append("\n".join(["Notes", *(_paragraph(note, "- ") for note in self.notes)]))
+        if notes and self.notes:
+            parts.append(format_notes(self.notes))
         return "\n\n".join(parts)
 
     def as_html(self) -> str:

@@ -16,12 +16,13 @@ from freqkit.contracts.note import Note
 from freqkit.display.summary import Summary
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
 from freqkit.fields.mapping import OUTPUT, map_cells
-from freqkit.inference import defaults, describing, limits
+from freqkit.inference import defaults, limits
 from freqkit.inference import periods as period_rules
-from freqkit.inference.datasets import annotated, parameter_name
 from freqkit.inference.fits import Plan, block_size
 from freqkit.inference.formula import TIME_FIELDS, covariate_frame
 from freqkit.inference.model import Model
+from freqkit.inference.presenting import describing
+from freqkit.inference.presenting.datasets import annotated, parameter_name
 from freqkit.inference.targets import Levels, Parameters, Target, reported
 from freqkit.numerics import Array
 
@@ -223,6 +224,8 @@ class FieldResults:
         """Map a coefficient (by default the first), or the level of a ``period``; ``style`` goes to xarray's plot."""
         from matplotlib import pyplot
 
+        from freqkit.display.fonts import legible
+
         if period is None:
             check_choice("coefficient", name := coefficient or self._model.exog_names[0], self._model.exog_names)
             shown = self.params.sel(coefficient=name, drop=True).rename(name)
@@ -235,13 +238,18 @@ class FieldResults:
             )
         ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
         xr.plot.plot(shown, ax=ax, **({"robust": True} if shown.ndim == 2 else {"marker": "o"}) | style)
+        for each in ax.figure.axes if shown.ndim == 2 else [ax]:
+            legible(each)
         return ax
 
-    def save(self, path: Any) -> None:
-        """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`."""
+    def save(self, path: Any, periods: Any = None, at: Any = None, **options: Any) -> None:
+        """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`.
+
+        With ``periods``, the file also holds what `to_dataset` gives for these arguments, for other programs.
+        """
         from freqkit.fields import saving
 
-        saving.save(self, path)
+        saving.save(self, path, xr.Dataset() if periods is None else self.to_dataset(periods, at, **options))
 
     @property
     def _flags(self) -> xr.DataArray:

@@ -28,7 +28,7 @@ def load(path: Any) -> Any:
         raise DataError(f"{path} is damaged or incomplete ({error!r}); copy or save it again.") from error
 
 
-def save(field: FieldResults, path: Any) -> None:
+def save(field: FieldResults, path: Any, extras: xr.Dataset) -> None:
     model, cells, occurrence = field._model, field._cells, field._cells.plan.occurrence
     if model.formula is not None:
         recipe.check_formula(model.formula, model.dist, list(model._covariates.columns))
@@ -56,6 +56,9 @@ def save(field: FieldResults, path: Any) -> None:
     dataset = xr.Dataset(variables, attrs={"model": specification}).assign_coords(
         {field._time.name: field._time.variable}
     )
+    if field._time.name in extras.coords and not extras[field._time.name].variable.equals(field._time.variable):
+        extras = extras.rename({field._time.name: f"at_{field._time.name}"})
+    dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
     write_dataset(dataset.drop_encoding(), path, KIND)
 
 

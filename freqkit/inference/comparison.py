@@ -1,14 +1,15 @@
 """The outcome of `compare`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from freqkit.contracts.note import Note
-from freqkit.display.summary import Summary, format_value
-from freqkit.inference import describing, diagnosis
+from freqkit.display.summary import Amount, Summary
+from freqkit.inference import diagnosis
+from freqkit.inference.presenting import describing
 from freqkit.inference.results import Results
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class Comparison:
     rejections: Mapping[str, str]
     period: float
     notes: list[str]
+    _options: Mapping[str, Any] = field(default_factory=dict)
+    _findings: int = 0
 
     @property
     def best(self) -> Results:
@@ -55,35 +58,15 @@ class Comparison:
         """The levels by candidate (rows) and period (columns)."""
         return self.jackknife["level"].unstack().reindex(self.table.index)
 
-    def summary(self, alpha: float = 0.05, ci: str | None = "auto") -> Summary:
-        """Who won and why, the design values, and who is out and why."""
-        best, lead = self.best, [self.reason]
-        if len(passed := self.table.loc[self.table["passed"], "level"]) > 1:
-            template = (
-                "Among those that passed, the {period:g}-year level ranges from {low} ({lowest}) to {high} "
-                "({highest}). The limits below do not include this doubt about the model."
-            )
-            ends = {
-                "low": format_value(passed.min()),
-                "lowest": passed.idxmin(),
-                "high": format_value(passed.max()),
-                "highest": passed.idxmax(),
-            }
-            lead.append(Note(template, period=self.period, **ends))
-        at = best.model._covariates.iloc[-1:] if best.model._terms else None
-        levels = best.return_level(self.levels.columns.to_numpy(), at, ci, alpha)
+    def summary(self, alpha: float = 0.05, ci: str | None = "auto", **options: Any) -> Summary:
+        """Who won and why, the design values, and who is out and why; the options are `return_level`'s."""
+        best, levels = self.best, self._design_values(None, ci, alpha, **options)
         notes = [*best.model._sample.notes, *self.notes, *describing.occurrence_notes(best), *levels.attrs["notes"]]
-        for label in self.table.index:
-            if label not in self.fits:
-                notes.append(Note("{label} has no fit. {why}", label=label, why=self.rejections[label]))
-            elif label in self.rejections:
-                notes.append(Note("{label} is screened out. {why}", label=label, why=self.rejections[label]))
-            else:
-                notes += diagnosis.limit_note(self.fits[label])
+        notes += [*describing.fit_cautions(best), *self._remarks()]
         parameters = ", ".join(f"{name} = {value:.5g}" for name, value in best.params.items())
         return Summary(
             "Choice of a distribution",
-            lead=lead,
+            lead=[self.reason, *self._doubt],
             facts=describing.sample_facts(best.model._sample)
             | {"Chosen" if self.accepted else "Closest": f"{self.winner} by {best.method}: {parameters}"},
             tables=describing.levels_table(levels, alpha)
@@ -91,11 +74,73 @@ class Comparison:
             notes=notes,
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Every candidate's levels against the period, with the observations."""
-        from freqkit.inference import plotting
+    def plot(self, ax: "Axes | None" = None, *, ci: str | None = "auto", alpha: float = 0.05) -> "Axes":
+        """Every candidate's levels against the period, with the winner's band and the observations."""
+        from freqkit.inference.presenting import plotting
 
-        return plotting.candidates(self, ax)
+        return plotting.candidates(self, ci, alpha, ax)
+
+    def plot_histogram(self, ax: "Axes | None" = None) -> "Axes":
+        """The histogram, with the densities of the winner and of the others that passed."""
+        from freqkit.inference.presenting import plotting
+
+        passed = self.table.index[self.table["passed"]]
+        return plotting.histogram({label: self.fits[label] for label in (self.winner, *passed)}, ax)
+
+    def plot_errors(self, ax: "Axes | None" = None) -> "Axes":
+        """Each candidate's jackknife error against its level, at the deciding period."""
+        from freqkit.inference.presenting import plotting
+
+        return plotting.errors(self, ax)
+
+    def report(self, path: Any, *, lang: str = "en", **options: Any) -> None:
+        """Write the report of this choice; see `Results.report`."""
+        from freqkit.inference.presenting.reporting import write
+
+        write(self, path, lang=lang, **options)
+
+    def _design_values(
+        self, periods: Any, ci: str | None, alpha: float, at: Any = None, **options: Any
+    ) -> pd.DataFrame:
+        """The winner's levels; with covariates, by default at the last row's."""
+        model = self.best.model
+        at = model._covariates.iloc[-1:] if at is None and model._terms else at
+        usual = periods is None and options.get("aep") is None
+        return self.best.return_level(self.levels.columns.to_numpy() if usual else periods, at, ci, alpha, **options)
+
+    def _remarks(self, *, screened_out: bool = True) -> list[str]:
+        """On the candidates. The first ``_findings`` of the notes are on the data."""
+        notes = self.notes[self._findings :]
+        for label in self.table.index:
+            if label not in self.fits:
+                notes.append(Note("{label} has no fit. {why}", label=label, why=self.rejections[label]))
+            elif label in self.rejections and screened_out:
+                notes.append(Note("{label} is screened out. {why}", label=label, why=self.rejections[label]))
+            else:
+                notes += diagnosis.limit_note(self.fits[label])
+        return notes
+
+    @property
+    def _doubt(self) -> list[str]:
+        if len(passed := self.table.loc[self.table["passed"], "level"]) < 2:
+            return []
+        template = (
+            "Among those that passed, the {period:g}-year level ranges from {low} ({lowest}) to {high} "
+            "({highest}). The limits do not include this doubt about the model."
+        )
+        low, high = Amount(passed.min()), Amount(passed.max())
+        notes = [
+            Note(template, period=self.period, low=low, lowest=passed.idxmin(), high=high, highest=passed.idxmax())
+        ]
+        if (
+            "criterion" not in self._options
+            and self.best._plan.occurrence.tail == "upper"
+            and passed[self.winner] == low
+        ):
+            notes.append(
+                Note("The chosen level is the lowest of them: the rule of least error can favour one that runs low.")
+            )
+        return list(notes)
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.table)} candidates. {self.reason}>"

@@ -19,6 +19,7 @@ CANDIDATES = (
     "loggumbel3",
 )
 PEAKS_CANDIDATES = ("gpd", "exponential")
+DIAGRAM_FAMILIES = ("gev", "glo", "gno", "pearson3", "gpd", "gumbel", "normal", "exponential")
 
 SCREENING_CRITERION = "slsc"
 TOP_THREE_CRITERIA = ("slsc", "mll", "aic")

@@ -49,37 +49,46 @@ def check_outcome(fits: Fits, sample: Sample) -> None:
     if fits.usable[0]:
         return
     if status == Status.DEGENERATE:
-        values, needed = np.unique(batch.rough.values[batch.rough.exact]), plan.structure.size + 1
-        if batch.nobs[0] < needed:
-            problem = f"Too few values: there are {batch.nobs[0]} and this {family.name} model needs {needed}"
-        elif len(values) == 1:
-            problem = f"The sample is constant (every value is {values[0]:g}), so it has no spread to fit"
-        else:
-            problem = f"Too few distinct values: there are {len(values)} and {family.name} needs {plan.distinct_needed}"
-        raise UnfitData(f"{problem}; check the data, or use a longer record.", str(status))
+        raise UnfitData(
+            Note("{problem}; check the data, or use a longer record.", problem=_too_little(fits)), str(status)
+        )
     if fits.estimates is None:
         row = int(plan.impossible(batch)[0].argmax())
         value = batch.bounds()[1][0, row]
-        remedy = "give zeros='mass' or " if value == 0 and batch.exact[0, row] else "correct it or "
-        raise UnfitData(
-            f"{family.name} takes only {family.domain} values, but the value at {sample.where(row)} is {value:g}; "
-            f"{remedy}choose a family that is not bounded at zero.",
-            str(status),
+        template = (
+            "{family} takes only {domain} values, but the value at {place} is {value:g}; {remedy} or choose a family "
+            "that is not bounded at zero."
         )
+        domain = Note("positive") if family.domain == "positive" else Note("non-negative")
+        remedy = Note("give zeros='mass'") if value == 0 and batch.exact[0, row] else Note("correct it")
+        note = Note(template, family=family.name, domain=domain, place=sample.where(row), value=value, remedy=remedy)
+        raise UnfitData(note, str(status))
     if fits.estimates.usable[0]:
-        raise FitError(
-            f"A parameter of {family.name} overflows for these data, as happens when they lie very far from zero for "
-            "their spread; choose a family with a location.",
-            str(status),
+        template = (
+            "A parameter of {family} overflows for these data, as happens when they lie very far from zero for their "
+            "spread; choose a family with a location."
         )
+        raise FitError(Note(template, family=family.name), str(status))
     if status == Status.FAILED:
-        raise FitError(
-            f"No parameters of {family.name} were found under which every value is possible; check any fixed "
-            "parameters and the extreme values, or try another family.",
-            str(status),
+        template = (
+            "No parameters of {family} were found under which every value is possible; check any fixed parameters "
+            "and the extreme values, or try another family."
         )
+        raise FitError(Note(template, family=family.name), str(status))
     with np.errstate(all="ignore"):
         raise FitError(plan.estimator.explain(plan.structure, batch, fits.estimates), str(status))
+
+
+def _too_little(fits: Fits) -> Note:
+    plan, batch, family = fits.plan, fits.batch, fits.plan.structure.requested.name
+    values, needed = np.unique(batch.rough.values[batch.rough.exact]), plan.structure.size + 1
+    if batch.nobs[0] < needed:
+        template = "Too few values: there are {count} and this {family} model needs {needed}"
+        return Note(template, count=batch.nobs[0], family=family, needed=needed)
+    if len(values) == 1:
+        return Note("The sample is constant (every value is {value:g}), so it has no spread to fit", value=values[0])
+    template = "Too few distinct values: there are {count} and {family} needs {needed}"
+    return Note(template, count=len(values), family=family, needed=plan.distinct_needed)
 
 
 def limit_note(results: "Results") -> list[str]:

@@ -67,7 +67,8 @@ def at_the_limits(
         sound = np.isnan(pivots).mean(axis=0) < 0.5
         critical = np.where(sound, quantiles(pivots, 1 - alpha / 2), critical)
         move = np.where(sound[:, None], _error_at_the_limit(pivots, found - truths, alpha), move)
-    limits = centre - (sign * critical).reshape(2, *centre.shape) * target.spread(estimates)
+    # A strongly biased estimator could otherwise have both limits on one side of it.
+    limits = centre - (sign * np.maximum(critical, 0.0)).reshape(2, *centre.shape) * target.spread(estimates)
     return limits if plan.structure.requested.domain == "real" else np.maximum(limits, 0.0)
 
 

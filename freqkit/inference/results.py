@@ -16,24 +16,25 @@ from freqkit.contracts.errors import DataError, check_choice
 from freqkit.contracts.estimator import Status
 from freqkit.contracts.frozen import Frozen
 from freqkit.display.summary import Summary
-from freqkit.inference import defaults, describing, limits
+from freqkit.inference import defaults, limits
 from freqkit.inference import periods as period_rules
 from freqkit.inference.fits import Fits
 from freqkit.inference.formula import covariate_frame
 from freqkit.inference.limits import Limits, Uncertainty
 from freqkit.inference.occurrence import Peaks, WithZeros
+from freqkit.inference.presenting import describing
+from freqkit.inference.presenting.fit_plots import FitPlots
 from freqkit.inference.resampling import Resampler
 from freqkit.inference.targets import DesignLife, Levels, Target, reported, slopes
 from freqkit.numerics import Array, quiet
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.axes import Axes
 
     from freqkit.inference.model import Model
 
 
-class Results(LikelihoodModelResults):  # type: ignore[misc]
+class Results(FitPlots, LikelihoodModelResults):  # type: ignore[misc]
     """A fit. ``params``, ``bse``, ``pvalues``, ``cov_params()`` and ``wald_test`` are as in statsmodels.
 
     Tables of levels have ``attrs["notes"]``, and ``attrs["lost"]`` counts resamples that had no fit.
@@ -329,15 +330,17 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
             table, lost, notes, mean=levels.mean(axis=0), se=levels.std(axis=0, ddof=1), lower=lower, upper=upper
         )
 
-    def summary(self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None) -> Summary:
-        """The data, the parameters and the levels, as text or notebook HTML."""
-        return describing.summarize_fit(self, periods, alpha, ci, at)
+    def summary(
+        self, periods: Any = None, alpha: float = 0.05, ci: str | None = "auto", *, at: Any = None, **options: Any
+    ) -> Summary:
+        """The data, the parameters and the levels, as text or notebook HTML; the options are `return_level`'s."""
+        return describing.summarize_fit(self, periods, alpha, ci, at, **options)
 
     def to_dataset(
         self, periods: Any = (), at: Any = None, ci: str | None = "auto", alpha: float = 0.05
     ) -> "xr.Dataset":
         """Each parameter and its standard error, and levels with limits, along the time dimension."""
-        from freqkit.inference import datasets
+        from freqkit.inference.presenting import datasets
 
         return datasets.of_fit(self, periods, at, ci, alpha)
 
@@ -347,22 +350,18 @@ class Results(LikelihoodModelResults):  # type: ignore[misc]
 
         saved_fit.save(self, path)
 
-    def plot(
-        self, periods: Any = None, *, along: str | None = None, ci: str | None = "auto", ax: "Axes | None" = None
-    ) -> "Axes":
-        """Levels against the period, with their band and the observations.
+    def report(self, path: Any, *, lang: str = "en", **options: Any) -> None:
+        """Write a report to hand in: one self-contained page for ``.html``, or its tables for ``.xlsx``.
 
-        With covariates: the data and a curve for each period, through time or ``along`` a covariate.
+        Args:
+            path: The file.
+            lang: ``"en"`` or ``"ja"``.
+            **options: ``periods``, ``at``, ``ci``, ``alpha``, ``replicates`` and ``seed`` as for `return_level`;
+                a ``title``; and the ``command`` that repeats the work.
         """
-        from freqkit.inference import plotting
+        from freqkit.inference.presenting.reporting import write
 
-        return plotting.fit(self, periods, along, ci, ax)
-
-    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
-        """The Q-Q plot of the normal scores."""
-        from freqkit.inference import plotting
-
-        return plotting.residuals(self, ax)
+        write(self, path, lang=lang, **options)
 
     # Private
 

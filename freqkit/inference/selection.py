@@ -12,16 +12,16 @@ from freqkit import registry
 from freqkit.contracts.criterion import Criterion
 from freqkit.contracts.errors import DataError, FitError, FreqkitWarning, check_choice
 from freqkit.contracts.note import Note
-from freqkit.display.summary import format_value
+from freqkit.display.summary import Amount
 from freqkit.inference import defaults
 from freqkit.inference.comparison import Comparison
 from freqkit.inference.diagnosis import UnfitData
 from freqkit.inference.limits import check_alpha
 from freqkit.inference.model import Model, is_peaks
 from freqkit.inference.periods import USUAL_PERIODS, as_numbers
+from freqkit.inference.presenting import describing
 from freqkit.inference.results import Results
 from freqkit.inference.sample import Sample
-from freqkit.records.screening import screen as examine
 
 SCREENS = ("slsc", "top3", "simulated", None)
 # Two fits this close are one distribution under two names.
@@ -135,15 +135,24 @@ def compare(
         table["passed"] = [label in fits and label not in why_not for label in table.index]
         winner, reason = _choose(table, fits, paper, period)
 
-    sample = fits[winner].model._sample
-    remarks = examine(sample.censored or pd.Series(sample.values, sample.index)).warnings
-    if fits[winner].model.formula is not None or is_peaks(sample):
-        remarks = []
+    best = fits[winner]
+    plain = best.model.formula is None and not is_peaks(best.model._sample)
+    remarks = describing.screening(best).warnings if plain else []
     if inexact := [label for label, fit in fits.items() if not fit._plan.estimator.maximizes_likelihood]:
         template = "AIC and the log-likelihood favour maximum-likelihood fits, and these are not: {labels}."
         notes.append(Note(template, labels=", ".join(inexact)))
-    reasons = {label: str(error) for label, error in failures.items()} | why_not
-    return Comparison(table, jackknife, fits, winner, reason, reasons, period, [*remarks, *notes])
+    reasons = {label: error.args[0] for label, error in failures.items()} | why_not
+    for fit in fits.values():
+        fit._positions = positions
+    used: dict[str, Any] = {"candidates": list(models), "period": period, "positions": positions, **options}
+    used |= {"criterion": ranking.name} if criterion is not None else {"screen": screen}
+    if criterion is None and screen in ("slsc", "simulated"):
+        used |= (
+            {"limit": limit}
+            if screen == "slsc"
+            else {"significance": significance, "replicates": replicates, "seed": seed}
+        )
+    return Comparison(table, jackknife, fits, winner, reason, reasons, period, [*remarks, *notes], used, len(remarks))
 
 
 def _formula_models(
@@ -248,7 +257,7 @@ def _choose(table: pd.DataFrame, fits: Mapping[str, Results], paper: Criterion, 
         "{winner} is chosen: of the {count} that passed the screening, its {period:g}-year level ({level}) "
         "varies least (jackknife standard error {se})."
     )
-    values = {name: format_value(table.at[winner, name]) for name in ("level", "se")}
+    values = {name: Amount(table.at[winner, name]) for name in ("level", "se")}
     return winner, Note(template, winner=winner, count=table["passed"].sum(), period=period, **values)
 
 

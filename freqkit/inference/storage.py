@@ -1,14 +1,14 @@
 """The saved file: NetCDF or Zarr with a format version, written whole or not at all."""
 
+import importlib.util
 import os
-import shutil
-import tempfile
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import freqkit
 from freqkit.contracts.errors import DataError
+from freqkit.records.writing import replacing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -16,33 +16,19 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
-def write_dataset(dataset: "xr.Dataset", path: str | os.PathLike[str], kind: str) -> None:
-    """Write under a temporary name and then rename, so that a failure leaves any old file as it was."""
-    path = Path(path)
-    stamp = {"freqkit_kind": kind, "freqkit_format": FORMAT_VERSION, "freqkit_version": freqkit.__version__}
-    dataset = dataset.assign_attrs(Conventions="CF-1.11", **stamp)
-    if path.is_dir() and not any((path / marker).exists() for marker in ("zarr.json", ".zgroup")):
-        raise DataError(f"{path} is a folder that holds no Zarr store; choose another name.")
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
-            draft, old = Path(folder) / "draft", Path(folder) / "old"
-            if path.suffix == ".zarr":
-                with warnings.catch_warnings():
-                    # Zarr 3 warns of text arrays, which its own library and xarray both read.
-                    warnings.filterwarnings("ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)")
-                    dataset.to_zarr(draft, consolidated=False)
-            else:
-                dataset.to_netcdf(draft, engine="netcdf4")
-            if path.is_dir():
-                shutil.move(path, old)
-            try:
-                draft.replace(path)
-            except OSError:
-                if old.exists():
-                    shutil.move(old, path)
-                raise
-    except OSError as error:
-        raise DataError(f"{path} cannot be written ({error.strerror or error}); check the folder.") from error
+def write_dataset(dataset: "xr.Dataset", path: str | os.PathLike[str], kind: str | None) -> None:
+    """With a ``kind`` it is stamped for `load`; without one it is only data."""
+    stamp = {"freqkit_kind": kind, "freqkit_format": FORMAT_VERSION} if kind else {}
+    dataset = dataset.assign_attrs(Conventions="CF-1.11", freqkit_version=freqkit.__version__, **stamp)
+    with replacing(Path(path)) as draft, warnings.catch_warnings():
+        if draft.suffix != ".zarr":
+            dataset.to_netcdf(draft, engine="netcdf4")
+        elif importlib.util.find_spec("zarr") is None:
+            raise DataError("Zarr needs an extra; run pip install 'freqkit[dask]', or write a .nc file.")
+        else:
+            # Zarr 3 warns of text arrays, which its own library and xarray both read.
+            warnings.filterwarnings("ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)")
+            dataset.to_zarr(draft, consolidated=False)
 
 
 def read_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":

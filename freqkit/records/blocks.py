@@ -14,7 +14,7 @@ from freqkit.numerics import Array, quiet
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of
 from freqkit.records.values import as_series, listed, numbers
 
-CARRIED = ("units", "station", "source")
+CARRIED = ("units", "station", "source", "checksums")
 
 
 def block_maxima(
@@ -99,6 +99,7 @@ class _Extremes:
         joined = pd.concat({each: table if dates else table.iloc[:, 0] for each, table in tables.items()}, axis=1)
         left_out = sorted({year for table in tables.values() for year in table.attrs["left_out"]})
         attrs = {**next(iter(tables.values())).attrs, "notes": list(dict.fromkeys(notes)), "left_out": left_out}
+        attrs.pop("hours", None)
         return _with_attrs(joined.sort_index(), attrs)
 
     @property
@@ -122,13 +123,23 @@ class _Extremes:
         extremes, slots = self._extremes(values, calendar, width, self._how(series))
         when = times.min() + pd.to_timedelta(slots * calendar.steps.length, unit="s")
         table = pd.DataFrame({name: extremes, "date": when}, pd.Index(calendar.years, name="year"))
+        hours = {"hours": width * calendar.steps.length / 3600}
+        largest = Note("The sample is each year's largest value.")
+        notes.append(largest if self.tail == "upper" else Note("The sample is each year's smallest value."))
         if width > 1:
             template = "The values are moving windows of {width} steps, each the {how} of its steps."
-            notes.append(Note(template, width=width, how=self._how(series)))
+            notes.append(Note(template, width=width, how=Note("sum") if self._how(series) == "sum" else Note("mean")))
+        if self.year_start > 1:
+            template = "A year starts in month {month}, and is named for the calendar year in which it ends."
+            notes.append(Note(template, month=self.year_start))
+        if self.months is not None:
+            notes.append(Note("Only the months {months} count.", months=listed(self._season, 12)))
         if left_out := calendar.years[np.isnan(extremes)].tolist():
             template = "Years left out, with under {share:.0%} observed or no whole window: {years}."
             notes.append(Note(template, share=self.min_coverage, years=listed(left_out, 40)))
-        return _with_attrs(table[~np.isnan(extremes)], {**self._attrs(series), "notes": notes, "left_out": left_out})
+        return _with_attrs(
+            table[~np.isnan(extremes)], {**self._attrs(series), "notes": notes, "left_out": left_out, **hours}
+        )
 
     def _of_array(self, array: Any, durations: Sequence[Any], several: bool, dim: str) -> Any:
         import xarray as xr

@@ -15,7 +15,7 @@ from freqkit.contracts.errors import DataError, check_choice, unknown
 from freqkit.contracts.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.flood_record import FloodRecord
-from freqkit.records.sources import open_source
+from freqkit.records.sources import checksum, open_source
 from freqkit.records.values import listed, numbers, place_of
 
 PathLike = str | os.PathLike[str]
@@ -106,6 +106,7 @@ def _read(path: Path, format: Any, encoding: str | None, options: dict[str, Any]
     how = f"{reader.name}, {source.encoding}" if source.encoding else reader.name
     note = Note("Read {rows} rows from {file} as {format}.", rows=len(table), file=path.name, format=how)
     table.attrs |= {"format": reader.name, "encoding": source.encoding, "files": [path.name]}
+    table.attrs["checksums"] = {path.name: checksum(path), **table.attrs.get("checksums", {})}
     table.attrs["notes"] = [note, *table.attrs.get("notes", ())]
     return table
 
@@ -161,6 +162,7 @@ def _joined(parts: list[tuple[pd.Series, dict[Any, Any]]]) -> tuple[pd.Series, d
                 raise DataError(f"{listed(files)} differ in their {what} ({listed(found)}); join only like files.")
     attrs = {key: value for attrs in reversed(each) for key, value in attrs.items()}
     attrs["files"], attrs["notes"] = files, [note for part in each for note in part["notes"]]
+    attrs["checksums"] = {file: digest for part in each for file, digest in part["checksums"].items()}
     attrs["incomplete"] = {time: value for part in each for time, value in part.get("incomplete", {}).items()}
     record = _in_order(pd.concat(records).to_frame(records[0].name), attrs["notes"]).iloc[:, 0].copy()
     if record.isna().all() and not attrs["incomplete"] and "flood_record" not in attrs:

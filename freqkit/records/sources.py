@@ -1,6 +1,7 @@
 """Open a file, unpack it and hold it to the size limit."""
 
 import gzip
+import hashlib
 import io
 import zipfile
 import zlib
@@ -28,6 +29,12 @@ def open_source(path: Path, encoding: str | None) -> Source:
     if not content.strip():
         raise DataError(f"{path.name} is empty; export it again.")
     return Source(path, content, encoding)
+
+
+def checksum(path: Path) -> str:
+    """The SHA-256 of the file as it lies on disk."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _gunzip(path: Path, packed: bytes) -> bytes:

@@ -11,6 +11,7 @@ class Exponential(LocationScale):
     """F(x) = 1 - exp(-(x - loc) / scale), for x ≥ loc."""
 
     name = "exponential"
+    title = fk.Note("Exponential")
     parameters = (fk.Parameter.location(threshold=True), fk.Parameter.scale())
 
     def standard_logpdf(self, z: Array) -> Array:

@@ -70,6 +70,7 @@ class Gamma(fk.Reparametrized):
     """The density is proportional to x ^ (shape - 1) exp(-x / scale), for x > 0."""
 
     name = "gamma"
+    title = fk.Note("Gamma")
     parameters = (fk.Parameter.scale(), fk.Parameter.shape(lower=0))
     domain = "positive"
     base = _ByMean()

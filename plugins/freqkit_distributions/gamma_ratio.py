@@ -17,6 +17,7 @@ class GammaRatio(fk.Distribution):
     """
 
     name = "gamma_ratio"
+    title = fk.Note("Ratio of two gammas")
     # The formulas hold for any rho below 1, which keeps independence, rho = 0, inside the domain.
     parameters = (fk.Parameter.shape(lower=0, scan=SCAN), fk.Parameter.shape("rho", upper=1))
     domain = "positive"

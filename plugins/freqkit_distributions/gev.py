@@ -25,6 +25,7 @@ class Gev(Generalized):
     """
 
     name = "gev"
+    title = fk.Note("Generalised extreme value")
     kernel = Gumbel()
     parameters = (*kernel.parameters, fk.Parameter.shape(regular=REGULAR, scan=SCAN, prior=martins_stedinger))
     # No hydrologic standard fits it by moments, so it agrees with SciPy's and xclim's "MM".

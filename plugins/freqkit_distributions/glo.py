@@ -40,6 +40,7 @@ class Glo(Generalized):
     """
 
     name = "glo"
+    title = fk.Note("Generalised logistic")
     kernel = _Logistic()
     parameters = (
         *kernel.parameters,

@@ -20,6 +20,7 @@ class Gno(Generalized):
     """
 
     name = "gno"
+    title = fk.Note("Generalised normal")
     kernel = Normal()
     parameters = (*kernel.parameters, fk.Parameter.shape(scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)))
 

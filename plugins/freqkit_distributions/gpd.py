@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+import freqkit as fk
 from freqkit.numerics import Array
 from freqkit_distributions.exponential import Exponential
 from freqkit_distributions.gev import Gev
@@ -15,6 +16,7 @@ class Gpd(Generalized):
     """
 
     name = "gpd"
+    title = fk.Note("Generalised Pareto")
     kernel = Exponential()
     parameters = (*kernel.parameters, Gev.parameters[-1])
 

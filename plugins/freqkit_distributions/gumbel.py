@@ -14,6 +14,7 @@ class Gumbel(LocationScale):
     """F(x) = exp(-exp(-(x - loc) / scale)), on the whole line."""
 
     name = "gumbel"
+    title = fk.Note("Gumbel")
 
     def standard_logpdf(self, z: Array) -> Array:
         return -z - np.exp(-z)

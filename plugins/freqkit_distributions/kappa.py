@@ -15,6 +15,7 @@ class Kappa(fk.Distribution):
     """
 
     name = "kappa"
+    title = fk.Note("Kappa")
     # The density is infinite at the upper end if k > 1, and at the lower end if h > 1.
     parameters = (
         *LocationScale.parameters,
@@ -22,7 +23,7 @@ class Kappa(fk.Distribution):
         fk.Parameter.shape("h", regular=(-np.inf, 0.998), scan=(-8, -4, -2, -1, -0.5, 0, 0.3, 0.55, 0.75, 0.9, 0.998)),
     )
     convention = fk.Note("k and h have Hosking's signs, so k < 0 is a heavy upper tail.")
-    lmoment_range = (
+    lmoment_range = fk.Note(
         "Its L-kurtosis must lie below the generalized logistic line (1 + 5 t3²)/6, and not far below the "
         "generalized Pareto's; try glo or wakeby."
     )

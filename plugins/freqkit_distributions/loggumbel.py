@@ -7,6 +7,7 @@ class LogGumbel(Logarithmic):
     """log10 x is Gumbel. This is the Fréchet distribution with a lower bound of 0."""
 
     name = "loggumbel"
+    title = fk.Note("Log-Gumbel")
     base = Gumbel()
     log_base = 10
     convention = fk.Note("loc and scale are those of log10 x.")

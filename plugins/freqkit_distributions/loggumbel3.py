@@ -12,6 +12,7 @@ class LogGumbel3(fk.Reparametrized):
     """log10(x - lower) is Gumbel. This is the GEV with a positive shape; without a heavy tail it is Gumbel."""
 
     name = "loggumbel3"
+    title = fk.Note("Three-parameter log-Gumbel")
     parameters = (
         fk.Parameter.location(in_data_units=False),
         fk.Parameter.scale(in_data_units=False),

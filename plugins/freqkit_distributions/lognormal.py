@@ -7,5 +7,6 @@ class LogNormal(Logarithmic):
     """ln x is normal, with mean ``loc`` and standard deviation ``scale``."""
 
     name = "lognormal"
+    title = fk.Note("Lognormal")
     base = Normal()
     convention = fk.Note("loc and scale are the mean and standard deviation of ln x.")

@@ -12,6 +12,7 @@ class LogNormal3(fk.Reparametrized):
     """k ln((x + b) / c) is standard normal, for x > -b (Hashino's form). Without positive skew it is normal."""
 
     name = "lognormal3"
+    title = fk.Note("Three-parameter lognormal")
     parameters = (fk.Parameter.scale("c"), fk.Parameter.shape("k", lower=0), fk.Parameter.location("b"))
     convention = fk.Note("k ln((x + b)/c) is standard normal, so the lower bound is -b.")
     base = Gno()

@@ -12,6 +12,7 @@ class Normal(LocationScale):
     """The normal distribution, with mean ``loc`` and standard deviation ``scale``."""
 
     name = "normal"
+    title = fk.Note("Normal")
 
     def standard_logpdf(self, z: Array) -> Array:
         return -0.5 * (z * z + np.log(2 * np.pi))

@@ -28,6 +28,7 @@ class Pearson3(LocationScale):
     """
 
     name = "pearson3"
+    title = fk.Note("Pearson III")
     parameters = (
         *LocationScale.parameters,
         fk.Parameter.shape("skew", regular=(-SCAN[-1], SCAN[-1]), scan=(*(-value for value in SCAN[::-1]), 0.0, *SCAN)),

@@ -100,6 +100,7 @@ class SqrtEt(fk.Reparametrized):
     """
 
     name = "sqrt_et"
+    title = fk.Note("Square-root exponential type")
     parameters = (fk.Parameter.scale(), fk.Parameter.shape(lower=0))
     domain = "non-negative"
     convention = fk.Note("F(x) = exp(-shape (1 + t) exp(-t)), with t = sqrt(x / scale).")

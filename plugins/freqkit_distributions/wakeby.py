@@ -14,6 +14,7 @@ class Wakeby(fk.Distribution):
     """
 
     name = "wakeby"
+    title = fk.Note("Wakeby")
     parameters = (
         fk.Parameter.location(threshold=True),
         fk.Parameter.shape("alpha", in_data_units=True),
@@ -22,7 +23,7 @@ class Wakeby(fk.Distribution):
         fk.Parameter.shape("delta", regular=(-0.998, np.inf), scan=(-0.998, -0.6, -0.3, 0.0, 0.3, 0.6, 1.0, 2.0)),
     )
     convention = fk.Note("The parameters are Hosking's, with loc for his ξ; delta > 0 is a heavy upper tail.")
-    lmoment_range = "No valid Wakeby has these five L-moments; try gpd, which is its special case, or kappa."
+    lmoment_range = fk.Note("No valid Wakeby has these five L-moments; try gpd, which is its special case, or kappa.")
 
     def ppf(self, p: Array, *params: Array) -> Array:
         return _quantile(np.log1p(-p), *params)

@@ -26,6 +26,7 @@ class Weibull(fk.Reparametrized):
     """F(x) = 1 - exp(-(x / scale) ^ shape), for x > 0."""
 
     name = "weibull"
+    title = fk.Note("Weibull")
     parameters = (fk.Parameter.scale(), fk.Parameter.shape(lower=0))
     domain = "positive"
     base = _OnLogs()

@@ -31,6 +31,7 @@ class Weibull3(fk.Reparametrized):
     """F(x) = 1 - exp(-((x - loc) / scale) ^ shape), for x > loc. As shape grows it is the Gumbel for minima."""
 
     name = "weibull3"
+    title = fk.Note("Three-parameter Weibull")
     parameters = (fk.Parameter.location(), fk.Parameter.scale(), fk.Parameter.shape(lower=0))
     base = _GevForMinima()
     limit = fk.Limit(GumbelForMinima(), side=1)

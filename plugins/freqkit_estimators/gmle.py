@@ -20,6 +20,7 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
     """
 
     name = "gmle"
+    title = fk.Note("generalised maximum likelihood")
     prior: Mapping[str, Any] | None = None
 
     def check(self, structure: fk.Structure) -> None:

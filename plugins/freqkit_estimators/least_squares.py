@@ -36,6 +36,7 @@ class LeastSquares(fk.Estimator):
     """
 
     name = "least_squares"
+    title = fk.Note("least squares on probability paper")
     positions: str | float = "hazen"
 
     def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
@@ -43,7 +44,8 @@ class LeastSquares(fk.Estimator):
         return fk.Estimates(found.coefficients, found.status)
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
-        return (
-            f"No {structure.requested.name} distribution is nearest to the data on its probability paper, since a "
-            "parameter runs off without end; try method='lmoments' or another family."
+        template = (
+            "No {family} distribution is nearest to the data on its probability paper, since a parameter runs off "
+            "without end; try method='lmoments' or another family."
         )
+        return fk.Note(template, family=structure.requested.name)

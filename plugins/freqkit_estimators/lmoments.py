@@ -9,6 +9,7 @@ class LMoments(fk.Estimator):
     """
 
     name = "lmoments"
+    title = fk.Note("L-moments")
     aliases = ("pwm",)
 
     def fit(self, structure: fk.Structure, batch: fk.Batch) -> fk.Estimates:
@@ -23,5 +24,6 @@ class LMoments(fk.Estimator):
         labels = ("mean", "L-scale", "L-skewness t3", "L-kurtosis t4", "t5")
         values = sample.lmoments(structure.size)[:, 0]
         found = ", ".join(f"{label} = {value:.4g}" for label, value in zip(labels, values, strict=False))
-        reason = family.lmoment_range or "Try another family, or method='mle'."
-        return f"No {structure.requested.name} distribution has the sample's L-moments ({found}). {reason}"
+        reason = family.lmoment_range or fk.Note("Try another family, or method='mle'.")
+        template = "No {family} distribution has the sample's L-moments ({found}). {reason}"
+        return fk.Note(template, family=structure.requested.name, found=found, reason=reason)

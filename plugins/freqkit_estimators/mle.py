@@ -5,6 +5,7 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
     """The highest interior maximum of the likelihood. A spike at the end of a support is not an estimate."""
 
     name = "mle"
+    title = fk.Note("maximum likelihood")
     maximizes_likelihood = True
 
     def objective(self, structure: fk.Structure, batch: fk.Batch) -> fk.Objective:
@@ -12,12 +13,13 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
         if not structure.stationary:
-            remedy = "try fewer terms or another family"
+            remedy = fk.Note("try fewer terms or another family")
         elif batch.is_censored:
-            remedy = "try another family, or hold its shape with fixed="
+            remedy = fk.Note("try another family, or hold its shape with fixed=")
         else:
-            remedy = "try method='lmoments' (L-moments) or method='mps', or another family"
-        return (
-            f"The search found no interior maximum of the {structure.requested.name} likelihood: it keeps rising "
-            f"towards a boundary, where the distribution's end meets a value or a parameter runs off; {remedy}."
+            remedy = fk.Note("try method='lmoments' (L-moments) or method='mps', or another family")
+        template = (
+            "The search found no interior maximum of the {family} likelihood: it keeps rising towards a boundary, "
+            "where the distribution's end meets a value or a parameter runs off; {remedy}."
         )
+        return fk.Note(template, family=structure.requested.name, remedy=remedy)

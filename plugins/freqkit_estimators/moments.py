@@ -17,6 +17,7 @@ class Moments(fk.Estimator):
     """
 
     name = "moments"
+    title = fk.Note("the method of moments")
     corrected: bool | None = None
 
     def check(self, structure: fk.Structure) -> None:
@@ -34,8 +35,10 @@ class Moments(fk.Estimator):
         values = self._observed(structure, structure.family.for_moments(batch)[1])[: structure.size, 0]
         labels = ("mean", "s.d.", "skew", "kurtosis")
         found = ", ".join(f"{label} = {value:.4g}" for label, value in zip(labels, values, strict=False))
-        name = structure.requested.name
-        return f"No {name} distribution has the sample's moments ({found}); try method='lmoments' or another family."
+        template = (
+            "No {family} distribution has the sample's moments ({found}); try method='lmoments' or another family."
+        )
+        return fk.Note(template, family=structure.requested.name, found=found)
 
     def describe(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> fk.Description:
         if self._corrects(structure):

@@ -26,6 +26,7 @@ class MaximumSpacing(fk.LikelihoodEstimator):
     """Maximum product of spacings: as efficient as likelihood, and bounded where the likelihood has a spike."""
 
     name = "mps"
+    title = fk.Note("maximum product of spacings")
     takes_censored = False
     takes_covariates = False
 
@@ -33,7 +34,8 @@ class MaximumSpacing(fk.LikelihoodEstimator):
         return _Spacings(structure, batch)
 
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
-        return (
-            f"The product of spacings of {structure.requested.name} has no maximum for these data, since a parameter "
-            "runs off without end; try method='lmoments' or another family."
+        template = (
+            "The product of spacings of {family} has no maximum for these data, since a parameter runs off without "
+            "end; try method='lmoments' or another family."
         )
+        return fk.Note(template, family=structure.requested.name)

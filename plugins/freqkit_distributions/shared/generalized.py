@@ -19,7 +19,7 @@ class Generalized(LocationScale):
     convention = fk.Note(
         "shape > 0 is a heavy upper tail: it is Coles's ξ, and minus Hosking's k or SciPy's genextreme c."
     )
-    lmoment_range = "Its L-skewness must lie strictly between -1 and 1."
+    lmoment_range = fk.Note("Its L-skewness must lie strictly between -1 and 1.")
 
     kernel: LocationScale
     rough_shape: Callable[..., Array]

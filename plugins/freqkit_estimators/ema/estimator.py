@@ -38,6 +38,7 @@ class ExpectedMoments(fk.Estimator):
     """
 
     name = "ema"
+    title = fk.Note("the expected moments algorithm of Bulletin 17C")
     takes_censored = True
     takes_zeros = True
     gives_covariance = True
@@ -111,13 +112,16 @@ class ExpectedMoments(fk.Estimator):
             _pearson(structure), logs.ranges.standardized(mean, std), skew, self._tested(logs)
         )
         facts: dict[str, object] = {
-            "Low outliers": int(logs.outliers.sum()),
-            "Station skew": skew[0],
-            "Station skew MSE": error[0],
+            fk.Note("Low outliers"): int(logs.outliers.sum()),
+            fk.Note("Station skew"): skew[0],
+            fk.Note("Station skew MSE"): error[0],
         }
         if self.regional_skew is not None:
-            facts |= {"Regional skew": self.regional_skew, "Regional skew MSE": self.regional_skew_mse}
-            facts["Weighted skew"] = estimates.coefficients[0, 2]
+            facts |= {
+                fk.Note("Regional skew"): self.regional_skew,
+                fk.Note("Regional skew MSE"): self.regional_skew_mse,
+            }
+            facts[fk.Note("Weighted skew")] = estimates.coefficients[0, 2]
         notes: list[str] = []
         if logs.outliers.any():
             flows = ", ".join(f"{flow:g}" for flow in np.sort(batch.bounds()[1][logs.outliers]))
@@ -128,11 +132,12 @@ class ExpectedMoments(fk.Estimator):
     def explain(self, structure: fk.Structure, batch: fk.Batch, estimates: fk.Estimates) -> str:
         years, exact = batch.nobs[0], self._logs(batch).exact.count[0]
         if years < FEWEST_YEARS or exact < FEWEST_EXACT:
-            return (
-                f"Bulletin 17C needs {FEWEST_YEARS} years and {FEWEST_EXACT} exact peaks above any low outliers, and "
-                f"there are {years} and {exact}; use a longer record, or method='mle'."
+            template = (
+                "Bulletin 17C needs {least} years and {least_exact} exact peaks above any low outliers, and there are "
+                "{years} and {exact}; use a longer record, or method='mle'."
             )
-        return "The expected moments do not settle for these data; check the thresholds, or try method='mle'."
+            return fk.Note(template, least=FEWEST_YEARS, least_exact=FEWEST_EXACT, years=years, exact=exact)
+        return fk.Note("The expected moments do not settle for these data; check the thresholds, or try method='mle'.")
 
     def _logs(self, batch: fk.Batch) -> _Logs:
         def log(flows: Array) -> Array:

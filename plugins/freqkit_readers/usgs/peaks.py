@@ -77,8 +77,12 @@ class PeakReader(fk.Reader):
         table["peak_va"] = peaks
         table.attrs = {
             "station": station or sites[0],
+            "checksums": settings.checksums,
             "column": "peak_va",
-            "columns": {"peak_va": facts | {"units": "cfs"}, "gage_ht": {"units": "ft"}},
+            "columns": {
+                "peak_va": facts | {"units": "cfs", "title": fk.Note("Annual peak flow")},
+                "gage_ht": {"units": "ft"},
+            },
         }
         return table
 

@@ -1,5 +1,6 @@
 """PeakFQ's settings file (.psf)."""
 
+import hashlib
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,7 @@ class Settings:
     regulated: bool = False
     fit_options: dict[str, Any] = field(default_factory=dict)
     notes: list[fk.Note] = field(default_factory=list)
+    checksums: dict[str, str] = field(default_factory=dict)
 
 
 def read_settings(peaks: Path, psf: str | Path | bool, site: str) -> Settings:
@@ -28,12 +30,12 @@ def read_settings(peaks: Path, psf: str | Path | bool, site: str) -> Settings:
     if not path:
         return settings
     try:
-        text = fk.Source(path, path.read_bytes()).text
+        source = fk.Source(path, path.read_bytes())
     except OSError as error:
         raise fk.DataError(f"{path} cannot be read ({error.strerror}); check psf=.") from None
     words: dict[str, Any] = {}
     station, found = None, False
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(source.text.split("\n"), 1):
         key, *values = line.lower().split() or [""]
         if key == "station":
             station = "".join(values[:1]).lstrip("0")
@@ -50,6 +52,7 @@ def read_settings(peaks: Path, psf: str | Path | bool, site: str) -> Settings:
     settings.thresholds = [row for row in clipped if row[0] <= row[1]]
     settings.regulated = words.get("urb/reg") == "yes"
     settings.fit_options = _fit_options(words, path.name)
+    settings.checksums[path.name] = hashlib.sha256(source.content).hexdigest()
     settings.notes.append(fk.Note("Thresholds and settings were taken from {file}.", file=path.name))
     return settings
 

@@ -7,11 +7,14 @@ import pandas as pd
 
 from freqkit import registry
 from freqkit.contracts.batch import Batch
+from freqkit.contracts.estimator import Description
 from freqkit.contracts.note import Note
 from freqkit.display.summary import Summary, format_value
 from freqkit.inference import defaults, diagnosis
 from freqkit.inference.occurrence import Peaks, WithZeros
 from freqkit.inference.sample import Sample
+from freqkit.numerics import quiet
+from freqkit.records.screening import Screening, screen
 
 if TYPE_CHECKING:
     from freqkit.inference.results import Results
@@ -38,7 +41,7 @@ def sample_facts(sample: Sample) -> dict[str, object]:
     if len(sample) and sample.index.name is not None and sample.index.dtype.kind in "iuM":
         facts["Span"] = f"{sample.index.min()} to {sample.index.max()}"
     facts["Values"] = len(sample)
-    if sample.censored is not None:
+    if sample.censored is not None and np.isnan(sample.values).any():
         kinds = ", ".join(f"{count} {kind}" for kind, count in sample.censored.counts.items() if count)
         facts["Values"] = f"{len(sample)} ({kinds})"
     return {name: value for name, value in facts.items() if value}
@@ -67,43 +70,68 @@ def occurrence_notes(results: "Results") -> list[str]:
     return list(notes)
 
 
-def summarize_fit(results: "Results", periods: Any, alpha: float, ci: str | None, at: Any) -> Summary:
-    model, fits, plan = results.model, results._fits, results._plan
+def fit_cautions(results: "Results") -> list[str]:
+    notes = diagnosis.limit_note(results)
+    if results.llf == -np.inf and not results._plan.estimator.takes_zeros:
+        notes.append(
+            Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
+        )
+    if unused := set(results.model._sample.attrs.get("fit_options", ())) - set(results._plan.estimator.options):
+        able = [each.name for each in registry.installed("estimator") if unused <= set(each.options)]
+        template = (
+            "The file's settings for {method} ({settings}) are not used here; give method='{method}' to use them."
+        )
+        notes += [Note(template, method=name, settings=", ".join(sorted(unused))) for name in able[:1]]
+    return notes
+
+
+@quiet
+def description(results: "Results") -> Description:
+    """What the estimator adds, what the parameters mean, and where their errors come from."""
+    fits, plan = results._fits, results._plan
+    own = (
+        Description({}, [])
+        if fits.estimates is None
+        else plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
+    )
+    notes = [*own.notes, *filter(None, [(results.limit or results.dist).convention])]
+    if results._uncertainty.resampled_covariance:
+        notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
+    elif results.cov_type == "expected":
+        notes.append(Note("Standard errors are from the expected information."))
+    return Description(own.facts, notes)
+
+
+def screening(results: "Results") -> Screening:
+    sample = results.model._sample
+    return screen(sample.censored or pd.Series(sample.values, sample.index))
+
+
+def summarize_fit(results: "Results", periods: Any, alpha: float, ci: str | None, at: Any, **options: Any) -> Summary:
+    model = results.model
     facts = sample_facts(model._sample)
     facts |= {"Formula": model.formula} if model.formula else {}
     facts |= {"Status": results.status}
     facts |= {"Fixed": ", ".join(f"{name} = {value:g}" for name, value in model.fixed.items())} if model.fixed else {}
     facts |= {"Log-likelihood": results.llf, "AIC": results.aic, "BIC": results.bic}
-    screening = registry.criterion(defaults.SCREENING_CRITERION)
-    facts[screening.name.upper()] = results.criterion(screening)
+    facts[defaults.SCREENING_CRITERION.upper()] = results.criterion(defaults.SCREENING_CRITERION)
     facts["Normal scores"] = _score_moments(results)
 
-    notes = [*model._sample.notes, *diagnosis.limit_note(results), *occurrence_notes(results)]
-    if fits.estimates is not None:
-        with np.errstate(all="ignore"):
-            description = plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
-        facts |= description.facts
-        notes += description.notes
-    notes += filter(None, [(results.limit or results.dist).convention])
-    if results.llf == -np.inf and not plan.estimator.takes_zeros:
-        notes.append(
-            Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
-        )
-    if results._uncertainty.resampled_covariance:
-        notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
-    elif results.cov_type == "expected":
-        notes.append(Note("Standard errors are from the expected information."))
+    described = description(results)
+    facts |= described.facts
+    notes = [*model._sample.notes, *fit_cautions(results), *occurrence_notes(results), *described.notes]
 
     parameters = pd.DataFrame({"estimate": results.params, "se": results.bse})
     parameters[["lower", "upper"]] = results.conf_int(alpha).to_numpy()
     if model._terms:
         parameters["p"] = results.pvalues
         if at is None:
-            at, periods = model._covariates.iloc[[0, -1]], [10, 100] if periods is None else periods
+            usual = periods is None and options.get("aep") is None
+            at, periods = model._covariates.iloc[[0, -1]], [10, 100] if usual else periods
     tables = {f"Parameters, with {100 * (1 - alpha):g}% Wald limits": parameters}
     if len(quantities := results.quantities):
         tables["Derived from the parameters"] = quantities
-    levels = results.return_level(periods, at, ci, alpha)
+    levels = results.return_level(periods, at, ci, alpha, **options)
     tables |= levels_table(levels, alpha)
     title = f"{results.dist.name} fitted by {results.method}"
     return Summary(title, facts=facts, tables=tables, notes=[*notes, *levels.attrs["notes"]])

@@ -1,0 +1,3 @@
+from freqkit.cli import main
+
+main(prog_name="freqkit")

@@ -1,0 +1,138 @@
+"""The command that fits every cell of a grid."""
+
+import contextlib
+import importlib.util
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli import options as shared
+from freqkit.cli import outputs
+from freqkit.cli.options import PATH, listed, literal, named, taken
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.argument("target", type=PATH, required=False)
+@click.option("--output", "-o", type=PATH, help="The same as TARGET: .nc or .zarr.")
+@click.option("--variable", "--var", metavar="NAME", help="The variable, if there are several.")
+@click.option("--dim", metavar="NAME", help="The dimension of the samples.  [default: time or year]")
+@listed(
+    "--dist", "--candidates", kind=str, metavar="NAME,...", help="The family; with several, each cell gets its best."
+)
+@click.option("--criterion", metavar="NAME", help="What chooses among several.  [default: aic]")
+@click.option("--formula", help="Such as '~ year'. Other variables of the file can be covariates.")
+@click.option("--duration", type=literal, metavar="D", help="For daily data: a moving window, such as 3 steps or 3D.")
+@shared.model
+@shared.levels
+@shared.blocking
+@named("--chunks", help="Work in chunks of this size with Dask, such as lat=50,lon=50.")
+@click.option("--workers", type=click.IntRange(1), help="Threads.  [default: one a core, up to four]")
+@shared.formatting
+@click.option("--plot", type=PATH, help="Map the level of the longest period: .png, .svg or .pdf.")
+def field(file: Path, target: Path | None, output: Path | None, **options: Any) -> None:
+    """Fit every cell of a NetCDF or Zarr FILE, and write the parameters and levels to TARGET.
+
+    Daily or finer data are first reduced to annual maxima. The counts of each status are printed.
+
+    \b
+    Examples:
+      freqkit field maxima.nc levels.nc --periods 10,100
+      freqkit field daily.nc levels.zarr --variable pr --formula "~ year" --at year=2020 --chunks lat=50
+    """
+    if (target is None) == (output is None):
+        raise click.UsageError("Name one file to write, such as levels.nc.")
+    target = target or output
+    assert target is not None
+    outputs.check_outputs([file], [target, options["plot"]])
+    shared.tail_of(options)
+    levels, families, formula = shared.level_options(options), options["dist"] or [], options["formula"]
+    several = len(families) > 1 or any(":" in name for name in families)
+    if several and options["plot"]:
+        raise click.UsageError("--plot maps one family's levels; give one with --dist.")
+    if "aep" in levels:
+        levels["periods"] = [1 / chance if chance else 0 for chance in levels.pop("aep")]
+    periods = levels.pop("periods", [10, 100])
+
+    from freqkit.inference.storage import write_dataset
+
+    with _opened(file, options["chunks"]) as dataset, _dask_progress(options["chunks"]):
+        data = _samples(dataset, formula, options)
+        arguments = (formula, data) if formula else (data,)
+        model = (options["settings"] or {}) | taken(options, "method", "dim", "fixed", "tail", "zeros", "workers")
+        if several:
+            choice = fk.compare_field(*arguments, candidates=families, **taken(options, "criterion"), **model)
+            found = choice.return_level(periods, **levels).assign(choice=choice.choice, score=choice.scores)
+            write_dataset(found.drop_encoding(), target, None)
+        else:
+            fk.fit_field(*arguments, **model | {"dist": next(iter(families), None)}).save(target, periods, **levels)
+    outputs.wrote(target)
+    _describe(target, several, max(periods), levels.get("at"), options)
+
+
+def _opened(path: Path, chunks: dict[str, Any] | None) -> Any:
+    import xarray as xr
+
+    if (chunks or path.is_dir()) and not all(map(importlib.util.find_spec, ("dask", "zarr"))):
+        raise fk.DataError("Chunks and Zarr need an extra; run pip install 'freqkit[dask]'.")
+    if not path.exists():
+        raise fk.DataError(f"There is no file {path}; check the name.")
+    try:
+        how: dict[str, Any] = (
+            {"engine": "zarr", "consolidated": False, "chunks": {}} if path.is_dir() else {"engine": "netcdf4"}
+        )
+        dataset = xr.open_dataset(path, decode_timedelta=False, decode_coords="all", **how)
+    except (OSError, ValueError, KeyError) as error:
+        raise fk.DataError(f"{path} cannot be opened as NetCDF or Zarr ({error}); for a table, use analyze.") from None
+    for name, size in (chunks or {}).items():
+        fk.check_choice("dimension", name, dataset.dims)
+        if not isinstance(size, int) or size < 1:
+            raise click.UsageError(f"--chunks {name}={size} is not a size; give a whole number.")
+    return contextlib.closing(dataset.chunk(chunks)) if chunks else dataset
+
+
+def _dask_progress(chunks: Any) -> Any:
+    if not chunks or not sys.stderr.isatty():
+        return contextlib.nullcontext()
+    from tqdm.dask import TqdmCallback
+
+    return TqdmCallback(desc="Chunks", leave=False)
+
+
+def _samples(dataset: Any, formula: str | None, options: dict[str, Any]) -> Any:
+    """The response as annual values; the file's other variables stay at hand as its coordinates."""
+    dim = options["dim"] or next((name for name in ("time", "year") if name in dataset.dims), "time")
+    fk.check_choice("dimension", dim, dataset.dims)
+    names = [name for name, array in dataset.data_vars.items() if dim in array.dims and array.dtype.kind in "fiu"]
+    name = options["variable"] or (formula or "").partition("~")[0].strip(" `")
+    if not name and len(names) != 1:
+        raise fk.DataError(f"The file has the variables {', '.join(names) or '(none)'}; choose one with variable=.")
+    fk.check_choice("variable", name := name or names[0], names)
+    years, blocks = getattr(dataset.get_index(dim), "year", None), taken(options, "duration", *shared.BLOCKING)
+    if not blocks and (years is None or len(set(years)) == len(years)):
+        return dataset[name].assign_coords(
+            {other: dataset[other] for other in names if formula and other != name and other in formula}
+        )
+    extremes = (fk.block_minima if options["tail"] == "lower" else fk.block_maxima)(dataset[name], dim=dim, **blocks)
+    options["dim"] = "year"
+    return extremes.rename(name)
+
+
+def _describe(path: Path, several: bool, period: float, at: Any, options: dict[str, Any]) -> None:
+    """From the written file, so that nothing is fitted twice."""
+    if several:
+        with _opened(path, None) as dataset:
+            counts = dataset["choice"].to_series().replace("", "no fit").value_counts().rename("cells")
+        outputs.print_table(counts, options["layout"])
+        return
+    saved = fk.load(path)
+    summary = saved.summary()
+    if options["layout"] == "text":
+        outputs.print_summary(summary)
+    else:
+        outputs.print_table(summary.frames["Statuses"].rename_axis("status"), options["layout"])
+    if options["plot"]:
+        outputs.draw(lambda: saved.plot(period=period, at=at), options["plot"])

@@ -1,0 +1,174 @@
+"""The commands for one record: choose a distribution, fit one, or show a saved one."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli import inputs, outputs
+from freqkit.cli import options as shared
+from freqkit.cli.options import PATH, listed, literal, taken
+
+CHOOSING = ("period", "candidates", "screen", "limit", "positions", "criterion")
+
+
+@click.command()
+@listed("--durations", "--duration", metavar="1,2,3", help="Moving windows, in steps (1,2,3) or lengths (12h,3D).")
+@listed("--candidates", "--dist", kind=str, metavar="NAME,...", help="Such as gev,gumbel or gev:lmoments.")
+@click.option("--formula", multiple=True, help="Such as '~ year' or 'peak ~ soi'. Repeat it to compare several.")
+@click.option("--period", type=float, metavar="T", help="The return period that decides.  [default: 100]")
+@click.option("--screen", metavar="RULE", help="slsc (the default), top3, simulated or none.")
+@click.option("--limit", type=float, help="The largest SLSC that passes.  [default: 0.04]")
+@click.option("--positions", type=literal, metavar="NAME", help="Plotting positions: hazen (the default), cunnane, ...")
+@click.option("--criterion", metavar="NAME", help="Choose by this criterion alone, such as aic.")
+@shared.model
+@shared.levels
+@shared.presenting
+@click.option("--save", type=PATH, help="Save the chosen fit, for `freqkit show` or Python: .nc or .zarr.")
+@shared.sampling
+@shared.reading
+def analyze(
+    files: tuple[Path, ...], durations: Any, formula: tuple[str, ...], save: Path | None, **options: Any
+) -> None:
+    """Fit the candidates, choose one, and give its design values.
+
+    FILES hold annual values, or a daily or hourly record, whose annual maxima are then taken.
+
+    \b
+    Examples:
+      freqkit analyze --example osaka
+      freqkit analyze peaks.xlsx --column peak --report report.html
+      freqkit analyze daily_*.csv --durations 1,2,3 --report report.html --lang ja
+      freqkit analyze flow.csv --minima --durations 7 --year-start 4 --period 10
+      freqkit analyze rain.csv --threshold 50 --separation 3D --format json
+      freqkit analyze peaks.csv --formula "~ 1" --formula "~ year" --at year=2050
+    """
+    _check_outputs(files, save, options)
+    if save and durations and len(durations) > 1:
+        raise click.UsageError("--save holds one fit; give one duration.")
+    levels, choosing = shared.level_options(options), taken(options, *CHOOSING, "fixed", "zeros")
+    choosing |= {"screen": None} if choosing.get("screen") == "none" else {}
+    choosing |= taken(levels, "periods") | {name: levels[name] for name in ("seed",) if name in levels}
+    data, sampling, censoring = _data(files, formula, options)
+
+    from freqkit.inference import defaults
+    from freqkit.inference.analysis import compare_each
+
+    def sample_of(duration: Any) -> Any:
+        return inputs.censored(sampling.of(data, duration), *censoring)
+
+    if options["method"] or options["settings"]:
+        estimator = fk.estimator(options["method"] or defaults.ESTIMATOR)
+        from_file = {key: value for key, value in data.attrs.get("fit_options", {}).items() if key in estimator.options}
+        choosing["method"] = estimator.with_options(**from_file | (options["settings"] or {}))
+    analysis = compare_each(sample_of, durations, list(formula) or None, sampling, choosing)
+    outputs.present(analysis, levels, options)
+    if save:
+        next(iter(analysis.comparisons.values())).best.save(save)
+        outputs.wrote(save)
+
+
+@click.command()
+@click.option("--dist", metavar="NAME", help="The family.  [default: gev; gpd for peaks]")
+@click.option("--formula", help="Such as '~ year' or 'peak ~ year + soi; scale ~ year'.")
+@click.option("--duration", "--durations", type=literal, metavar="D", help="A moving window, such as 3 steps or 3D.")
+@shared.model
+@shared.levels
+@shared.presenting
+@click.option("--save", type=PATH, help="Save the fit, for `freqkit show` or Python: .nc or .zarr.")
+@shared.sampling
+@shared.reading
+def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path | None, **options: Any) -> None:
+    """Fit one distribution, and give its parameters and design values.
+
+    \b
+    Examples:
+      freqkit fit --example kyoto --dist gumbel --method lmoments
+      freqkit fit peaks.rdb --method ema --set regional_skew=-0.1,regional_skew_mse=0.3
+      freqkit fit sea.csv --formula "level ~ year + soi" --at year=2050,soi=0 --save fit.nc
+    """
+    _check_outputs(files, save, options)
+    if isinstance(duration, list):
+        raise click.UsageError("fit takes one duration; for several, use analyze with --dist.")
+    levels = shared.level_options(options)
+    data, sampling, censoring = _data(files, (formula,) if formula else (), options)
+    sample = inputs.censored(sampling.of(data, duration), *censoring)
+    model = (options["settings"] or {}) | taken(options, "dist", "method", "fixed", "zeros") | {"tail": sampling.tail}
+    results = fk.fit(*(formula, sample) if formula else (sample,), **model)
+    outputs.present(results, levels, options)
+    if save:
+        results.save(save)
+        outputs.wrote(save)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@shared.levels
+@shared.presenting
+def show(file: Path, **options: Any) -> None:
+    """Show a saved fit, field or process.
+
+    \b
+    Examples:
+      freqkit show fit.nc --periods 100 --at year=2080
+      freqkit show fit.nc --report report.html
+    """
+    _check_outputs((file,), None, options)
+    saved, levels = fk.load(file), shared.level_options(options)
+    if isinstance(saved, fk.Results):
+        outputs.present(saved, levels, options)
+        return
+    if levels or options["report"]:
+        raise click.UsageError(f"{file} holds a field or a process, which has only a summary and a plot here.")
+    if options["layout"] == "text":
+        outputs.print_summary(saved.summary())
+    else:
+        params = (
+            saved.params
+            if isinstance(saved, fk.ProcessResults)
+            else saved.params.to_dataset("coefficient").reset_coords(drop=True).to_dataframe()
+        )
+        outputs.print_table(params, options["layout"])
+    if options["plot"]:
+        outputs.draw(saved.plot, options["plot"])
+
+
+def _check_outputs(files: tuple[Path, ...], save: Path | None, options: dict[str, Any]) -> None:
+    sources = [*files, *([Path(options["psf"])] if options.get("psf") else [])]
+    outputs.check_outputs(sources, [save, options["plot"], *options["report"]])
+    if options["report"]:
+        from freqkit.inference.presenting.reporting import check_path
+
+        for path in options["report"]:
+            check_path(path)
+
+
+def _data(
+    files: tuple[Path, ...], formulas: tuple[str, ...], options: dict[str, Any]
+) -> tuple[Any, Any, tuple[Any, Any]]:
+    """The record, or the table if a formula names its columns; how to sample it; and how to censor the sample."""
+    from freqkit.records.sampling import Sampling
+
+    shared.tail_of(options)
+    reading, sampling = inputs.reader_options(options), Sampling(**taken(options, *shared.SAMPLING))
+    censoring = options["censor_below"], options["censor_above"]
+    responses = {formula.partition("~")[0].strip() for formula in formulas} - {""}
+    if not responses or not files:
+        return inputs.record_of(files, options["example"], options["bounds"], reading), sampling, censoring
+    if options["bounds"] or censoring != (None, None):
+        raise click.UsageError(
+            "With a response in the formula, write censored values as 'Censored(lower, upper) ~ ...'."
+        )
+    table = inputs.table_of(files[:1], reading)
+    response = responses.pop().strip("`")
+    coded = response in table and isinstance(
+        record := fk.read_record(files, **reading | {"column": response}), fk.Censored
+    )
+    years = getattr(table.index, "year", None)
+    if coded or (response in table and years is not None and len(years) > 2 * len(set(years))):
+        # Coded peaks and daily values have to become a sample first, and then only its times are covariates.
+        return record, sampling, censoring
+    table = inputs.table_of(files, reading)
+    table.attrs |= record.attrs if response in table else {}
+    return table, sampling, censoring

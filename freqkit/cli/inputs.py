@@ -1,0 +1,59 @@
+"""From the command's files and options to a record."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli.options import READING, literal, taken
+
+
+def reader_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove the options of `options.reading`, and return them as `read_record` takes them."""
+    found = taken(options, *READING) | (options.pop("read_option") or {})
+    if (reader := options.pop("reader")) is not None:
+        found["format"] = reader
+    if str(found.get("psf")).lower() == "false":
+        found["psf"] = False
+    if rows := [literal(row) for row in options.pop("perception")]:
+        if not all(isinstance(row, list) and all(isinstance(entry, int | float) for entry in row) for row in rows):
+            raise click.UsageError("--perception takes two years and a flow, such as 1890,1929,18000.")
+        found["thresholds"] = rows
+    return found
+
+
+def table_of(files: tuple[Path, ...], reading: dict[str, Any]) -> Any:
+    if len(files) != 1:
+        raise click.UsageError("Several columns are read from one file; give just one.")
+    table = fk.read_table(
+        files[0], **{key: value for key, value in reading.items() if key not in ("column", "units", "incomplete")}
+    )
+    table.attrs |= {"units": reading["units"]} if "units" in reading else {}
+    return table
+
+
+def record_of(files: tuple[Path, ...], example: str | None, bounds: str | None, reading: dict[str, Any]) -> Any:
+    if bool(files) == (example is not None):
+        raise click.UsageError("Give either a file or --example osaka.")
+    if example is not None:
+        return fk.datasets.load(example)
+    if bounds is None:
+        return fk.read_record(files, **reading)
+    table, ends = table_of(files, reading), [name.strip() for name in bounds.split(",")]
+    if len(ends) != 2:
+        raise click.UsageError("--bounds takes two columns, such as lower,upper.")
+    for name in ends:
+        fk.check_choice("column", name, table.columns)
+    return fk.Censored(table[ends[0]], table[ends[1]])
+
+
+def censored(sample: Any, below: float | None, above: float | None) -> Any:
+    if below is None and above is None:
+        return sample
+    if isinstance(sample, fk.Censored):
+        if sample.counts["exact"] < sum(sample.counts.values()):
+            raise click.UsageError("The sample is already censored; leave out --censor-below and --censor-above.")
+        attrs, sample = sample.attrs, sample.to_frame()["lower"].where(sample.lower == sample.upper).rename(sample.name)
+        sample.attrs = attrs
+    return fk.Censored.type1(sample, below, above)

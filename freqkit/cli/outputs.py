@@ -1,0 +1,116 @@
+"""Tables on standard output, notes on standard error, and files that never replace an input."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli.console import with_flags
+
+
+def check_outputs(inputs: Iterable[Path], outputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, an output that is an input, lies inside one, is named twice, or has no folder."""
+    sources, seen = [path for path in inputs if path.exists()], set()
+    for path in filter(None, outputs):
+        place = path.resolve()
+        for source in sources:
+            same = path.exists() and path.samefile(source)
+            if same or place.is_relative_to(source.resolve()) or source.resolve().is_relative_to(place):
+                raise click.UsageError(f"Writing {path} would overwrite the input {source}; choose another name.")
+        if place in seen:
+            raise click.UsageError(f"Two outputs are named {path}; give each its own name.")
+        if not place.parent.is_dir():
+            raise click.UsageError(f"There is no folder {path.parent} to write {path.name} in; make it first.")
+        seen.add(place)
+
+
+def tell(notes: Iterable[str]) -> None:
+    from freqkit.display.summary import format_notes
+
+    if found := [with_flags(note, click.get_current_context()) for note in notes]:
+        click.echo(f"\n{format_notes(found)}", err=True)
+
+
+def wrote(path: Path) -> None:
+    click.echo(f"Wrote {path}", err=True)
+
+
+def print_summary(summary: Any) -> None:
+    click.echo(summary.as_text(notes=False))
+    tell(summary.notes)
+
+
+def tidy(table: Any) -> Any:
+    """A Series or frame with its index as columns."""
+    table = table.to_frame(table.name or "value") if table.ndim == 1 else table
+    table = table.set_axis([str(name) for name in table.columns], axis=1)
+    unnamed = table.index.names == [None]
+    if unnamed and table.index.dtype.kind in "iu":
+        return table.reset_index(drop=True)
+    table = table.rename_axis("time" if table.index.dtype.kind == "M" else "name") if unnamed else table
+    return table.reset_index(drop=set(table.index.names) <= set(table.columns))
+
+
+def print_table(table: Any, layout: str, path: Path | None = None) -> None:
+    """To standard output, or to a .csv, .json or .xlsx file."""
+    from freqkit.display.summary import format_table
+    from freqkit.records.writing import replacing
+    from freqkit.report import tables
+
+    table = tidy(table)
+    if path is not None:
+        fk.check_choice("ending of a table's file", layout := path.suffix.lower(), (".csv", ".json", ".xlsx"))
+        with replacing(path) as draft:
+            if layout == ".xlsx":
+                tables.write_workbook({"Table": table}, draft)
+            else:
+                draft.write_text(tables.as_csv(table) if layout == ".csv" else tables.as_json(table), encoding="utf-8")
+        wrote(path)
+    elif layout == "text":
+        click.echo(format_table(table.set_index(table.columns[0]) if table.shape[1] > 1 else table))
+    else:
+        click.echo(tables.as_csv(table) if layout == "csv" else tables.as_json(table), nl=False)
+
+
+def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:
+    import matplotlib
+    import numpy as np
+
+    from freqkit.display.language import speaking
+    from freqkit.records.writing import replacing
+
+    fk.check_choice("ending of a plot's file", path.suffix.lower(), (".png", ".svg", ".pdf"))
+    matplotlib.use("Agg")
+    with speaking(language), replacing(path) as draft:
+        np.ravel(plot())[0].figure.savefig(draft, dpi=150)
+    wrote(path)
+
+
+def present(subject: Any, levels: dict[str, Any], options: dict[str, Any]) -> None:
+    """Show a fit or an analysis as the options of `options.presenting` ask."""
+    from freqkit.inference.presenting import reporting
+    from freqkit.inference.presenting.findings import Findings
+    from freqkit.report import tables
+
+    layout, command = options["layout"], click.get_current_context().meta["command"]
+    findings = Findings(subject, **levels) if layout != "text" or options["report"] else None
+    if findings is None or layout == "text":
+        print_summary(subject.summary(**levels))
+    else:
+        found = findings.tables()
+        notes = list(dict.fromkeys(found["notes"]["note"]))
+        if layout == "csv":
+            fk.check_choice("table of this result", options["table"], found)
+            click.echo(tables.as_csv(found[options["table"]]), nl=False)
+        else:
+            about = {"options": findings.options, "versions": findings.versions, "sha256": findings.checksums}
+            click.echo(tables.as_json({**found, "notes": notes, **about}), nl=False)
+        tell(notes)
+    for path in options["report"]:
+        reporting.write(findings, path, lang=options["lang"], title=options["title"], command=command)
+        wrote(path)
+    if options["plot"]:
+        limits = {name: levels[name] for name in ("ci", "alpha") if name in levels}
+        draw(lambda: subject.plot(**limits), options["plot"], options["lang"])

@@ -1,0 +1,100 @@
+"""The commands that simulate and forecast with a stochastic process."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli import inputs, outputs
+from freqkit.cli import options as shared
+from freqkit.cli.options import PATH, listed, named, taken
+
+process_options = shared.together(
+    click.option("--process", metavar="NAME", help="Fit this process to FILES; without it, FILES is a saved one."),
+    named("--set", "settings", help="An option of the fit, such as season=month."),
+    named("--param", "params", help="A known parameter, in place of FILES."),
+    named("--option", "extras", help="Another option of the simulation or forecast."),
+    click.option("--seed", type=click.IntRange(0), help="Fixes the random numbers.  [default: 0]"),
+    click.option("--members", type=int, help="The size of an ensemble."),
+    shared.formatting,
+    click.option("--output", "-o", type=PATH, help="Write the table to a file: .csv, .json or .xlsx."),
+    click.option("--save", type=PATH, help="Save the fitted process: .nc or .zarr."),
+    click.option("--plot", type=PATH, help="Draw the fit against the data: .png, .svg or .pdf."),
+    shared.reading,
+)
+
+
+@click.command()
+@click.option("--years", type=int, help="How many years of streamflow.")
+@click.option("--count", "-n", "n", type=int, help="How many steps or events.  [default: 1000]")
+@process_options
+def simulate(files: tuple[Path, ...], **options: Any) -> None:
+    """Fit a stochastic process to a record, and simulate it.
+
+    \b
+    Examples:
+      freqkit simulate flow.csv --process shot_noise --set season=month --years 500 -o flow500.csv
+      freqkit simulate river.nc --years 50 --members 10 --format csv
+      freqkit simulate --process shot_noise --param rate=0.2,jump=30,recession=0.3 --count 365
+    """
+    process = _process(files, options)
+    found = process.simulate(**taken(options, "n", "years", "seed", "members") | (options["extras"] or {}))
+    outputs.print_table(found, options["layout"], options["output"])
+
+
+@click.command()
+@listed("--previous", kind=float, metavar="5,20", required=True, help="The rain so far.")
+@click.option("--threshold", type=float, help="Give the chance of passing this.")
+@click.option("--alpha", type=float, help="One minus the confidence of the limits.  [default: 0.05]")
+@process_options
+def forecast(files: tuple[Path, ...], previous: list[float], **options: Any) -> None:
+    """Forecast a storm's next rain from what has fallen.
+
+    \b
+    Examples:
+      freqkit forecast hourly.csv --process bivariate_gamma --previous 12 --threshold 20
+      freqkit forecast storms.nc --previous 2,6.5,11
+    """
+    process = _process(files, options)
+    if not hasattr(process, "forecast"):
+        names = fk.plugins().query("kind == 'process'")["name"]
+        able = ", ".join(name for name in names if hasattr(fk.process(name), "forecast"))
+        raise click.UsageError(f"{process.name} gives no forecast; choose from {able}.")
+    given = taken(options, "threshold", "alpha", "seed", "members") | (options["extras"] or {})
+    for name in given:
+        fk.check_choice(
+            f"option of {process.name}'s forecast", name, list(inspect.signature(process.forecast).parameters)[1:]
+        )
+    outputs.print_table(process.forecast(previous, **given), options["layout"], options["output"])
+
+
+def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
+    """Made from parameters, loaded, or fitted. A fit's summary goes to standard error."""
+    outputs.check_outputs(files, [options[name] for name in ("output", "save", "plot")])
+    name, reading = options["process"], inputs.reader_options(options)
+    if options["params"]:
+        if files or not name or options["save"] or options["plot"]:
+            raise click.UsageError("--param goes with --process, and with no file, --save or --plot.")
+        return fk.process(name)(**options["params"])
+    if not files or (name is None and (len(files) > 1 or files[0].suffix not in (".nc", ".zarr"))):
+        raise click.UsageError("Give a record with --process (`freqkit plugins` lists them), or a saved process.")
+    if name is None:
+        if not isinstance(fitted := fk.load(files[0]), fk.ProcessResults):
+            raise click.UsageError(f"{files[0]} holds no process; save one with --process and --save.")
+    else:
+        fk.process(name)
+        table = inputs.table_of(files, reading) if len(files) == 1 and "column" not in reading else None
+        # Rows without times are events, such as pairs of amounts, and every column counts.
+        events = table is not None and table.shape[1] > 1 and table.index.dtype.kind != "M"
+        fitted = fk.fit_process(
+            table if events else fk.read_record(files, **reading), name, **options["settings"] or {}
+        )
+        click.echo(fitted.summary().as_text() + "\n", err=True)
+    if options["save"]:
+        fitted.save(options["save"])
+        outputs.wrote(options["save"])
+    if options["plot"]:
+        outputs.draw(fitted.plot, options["plot"])
+    return fitted

@@ -1,0 +1,1 @@
+"""Turn fits into summaries, plots, tables, datasets and reports."""

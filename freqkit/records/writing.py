@@ -1,0 +1,30 @@
+"""Write a file whole or not at all."""
+
+import contextlib
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from freqkit.contracts.errors import DataError
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a draft to write, and then renames it, so that a failure leaves any old file as it was."""
+    if path.is_dir() and not any((path / marker).exists() for marker in ("zarr.json", ".zgroup")):
+        raise DataError(f"{path} is a folder that holds no Zarr store; choose another name.")
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
+            draft, old = Path(folder) / f"draft{path.suffix}", Path(folder) / "old"
+            yield draft
+            if path.is_dir():
+                shutil.move(path, old)
+            try:
+                draft.replace(path)
+            except OSError:
+                if old.exists():
+                    shutil.move(old, path)
+                raise
+    except OSError as error:
+        raise DataError(f"{path} cannot be written ({error.strerror or error}); check the folder.") from error

@@ -1,0 +1,66 @@
+"""What a report is made of. All text is plain, and each writer escapes it."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Heading(NamedTuple):
+    text: str
+    level: int = 2
+
+
+class Paragraph(NamedTuple):
+    text: str
+
+
+class Items(NamedTuple):
+    """A list; one of cautions stands out."""
+
+    texts: Sequence[str]
+    caution: bool = False
+
+
+class Facts(NamedTuple):
+    """Labelled values; ``literal`` ones are set as code."""
+
+    pairs: Sequence[tuple[str, str]]
+    literal: bool = False
+
+
+class Cell(NamedTuple):
+    """A table's entry, with smaller text beneath it."""
+
+    text: str
+    beneath: str = ""
+
+
+class Table(NamedTuple):
+    """The first ``words`` columns and the last ``closing_words`` hold words, and the rest numbers."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    words: int = 1
+    closing_words: int = 0
+    marked_row: int | None = None
+    marked_column: int | None = None
+
+
+class Figure(NamedTuple):
+    """``draw`` is given the axes."""
+
+    caption: str
+    draw: Callable[["Axes"], object]
+
+
+Block = Heading | Paragraph | Items | Facts | Table | Figure
+
+
+class Document(NamedTuple):
+    title: str
+    subtitle: str
+    language: str
+    blocks: Sequence[Block]
