@@ -83,4 +83,4 @@ def test_every_public_name_exists_and_is_in_the_reference():
     reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     for name in fk.__all__:
         assert getattr(fk, name) is not None
-        assert f"`{name}" in reference
+        assert f"::: freqkit.{name}\n" in reference

@@ -3,6 +3,7 @@
 import contextlib
 import importlib.util
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
     assert target is not None
     outputs.check_outputs([file], [target, options["plot"]])
     shared.tail_of(options)
+    shared.check_covariates(options, options["formula"])
     levels, families, formula = shared.level_options(options), options["dist"] or [], options["formula"]
     several = len(families) > 1 or any(":" in name for name in families)
     if several and options["plot"]:
@@ -84,7 +86,9 @@ def _opened(path: Path, chunks: dict[str, Any] | None) -> Any:
         how: dict[str, Any] = (
             {"engine": "zarr", "consolidated": False, "chunks": {}} if path.is_dir() else {"engine": "netcdf4"}
         )
-        dataset = xr.open_dataset(path, decode_timedelta=False, decode_coords="all", **how)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"Variable\(s\) referenced in")
+            dataset = xr.open_dataset(path, decode_timedelta=False, decode_coords="all", **how)
     except (OSError, ValueError, KeyError) as error:
         raise fk.DataError(f"{path} cannot be opened as NetCDF or Zarr ({error}); for a table, use analyze.") from None
     for name, size in (chunks or {}).items():

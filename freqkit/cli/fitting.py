@@ -1,7 +1,8 @@
 """The commands for one record: choose a distribution, fit one, or show a saved one."""
 
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -11,6 +12,15 @@ from freqkit.cli import options as shared
 from freqkit.cli.options import PATH, listed, literal, taken
 
 CHOOSING = ("period", "candidates", "screen", "limit", "positions", "criterion")
+
+
+class _Data(NamedTuple):
+    """``sample_of`` takes a duration, and gives a sample or the formulas' table."""
+
+    sample_of: Callable[[Any], Any]
+    formulas: list[str]
+    sampling: Any
+    attrs: Mapping[str, Any]
 
 
 @click.command()
@@ -45,24 +55,22 @@ def analyze(
       freqkit analyze peaks.csv --formula "~ 1" --formula "~ year" --at year=2050
     """
     _check_outputs(files, save, options)
+    shared.check_covariates(options, formula)
     if save and durations and len(durations) > 1:
         raise click.UsageError("--save holds one fit; give one duration.")
     levels, choosing = shared.level_options(options), taken(options, *CHOOSING, "fixed", "zeros")
     choosing |= {"screen": None} if choosing.get("screen") == "none" else {}
     choosing |= taken(levels, "periods") | {name: levels[name] for name in ("seed",) if name in levels}
-    data, sampling, censoring = _data(files, formula, options)
+    data = _data(files, formula, options)
 
     from freqkit.inference import defaults
     from freqkit.inference.analysis import compare_each
-
-    def sample_of(duration: Any) -> Any:
-        return inputs.censored(sampling.of(data, duration), *censoring)
 
     if options["method"] or options["settings"]:
         estimator = fk.estimator(options["method"] or defaults.ESTIMATOR)
         from_file = {key: value for key, value in data.attrs.get("fit_options", {}).items() if key in estimator.options}
         choosing["method"] = estimator.with_options(**from_file | (options["settings"] or {}))
-    analysis = compare_each(sample_of, durations, list(formula) or None, sampling, choosing)
+    analysis = compare_each(data.sample_of, durations, data.formulas or None, data.sampling, choosing)
     outputs.present(analysis, levels, options)
     if save:
         next(iter(analysis.comparisons.values())).best.save(save)
@@ -89,13 +97,16 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
       freqkit fit sea.csv --formula "level ~ year + soi" --at year=2050,soi=0 --save fit.nc
     """
     _check_outputs(files, save, options)
+    shared.check_covariates(options, formula)
     if isinstance(duration, list):
         raise click.UsageError("fit takes one duration; for several, use analyze with --dist.")
     levels = shared.level_options(options)
-    data, sampling, censoring = _data(files, (formula,) if formula else (), options)
-    sample = inputs.censored(sampling.of(data, duration), *censoring)
-    model = (options["settings"] or {}) | taken(options, "dist", "method", "fixed", "zeros") | {"tail": sampling.tail}
-    results = fk.fit(*(formula, sample) if formula else (sample,), **model)
+    data = _data(files, [formula] if formula else [], options)
+    model = (
+        (options["settings"] or {}) | taken(options, "dist", "method", "fixed", "zeros") | {"tail": data.sampling.tail}
+    )
+    sample = data.sample_of(duration)
+    results = fk.fit(data.formulas[0], sample, **model) if formula else fk.fit(sample, **model)
     outputs.present(results, levels, options)
     if save:
         results.save(save)
@@ -117,6 +128,7 @@ def show(file: Path, **options: Any) -> None:
     _check_outputs((file,), None, options)
     saved, levels = fk.load(file), shared.level_options(options)
     if isinstance(saved, fk.Results):
+        shared.check_covariates(levels, saved.model.formula)
         outputs.present(saved, levels, options)
         return
     if levels or options["report"]:
@@ -144,31 +156,19 @@ def _check_outputs(files: tuple[Path, ...], save: Path | None, options: dict[str
             check_path(path)
 
 
-def _data(
-    files: tuple[Path, ...], formulas: tuple[str, ...], options: dict[str, Any]
-) -> tuple[Any, Any, tuple[Any, Any]]:
-    """The record, or the table if a formula names its columns; how to sample it; and how to censor the sample."""
+def _data(files: tuple[Path, ...], formulas: Sequence[str], options: dict[str, Any]) -> _Data:
     from freqkit.records.sampling import Sampling
 
     shared.tail_of(options)
     reading, sampling = inputs.reader_options(options), Sampling(**taken(options, *shared.SAMPLING))
     censoring = options["censor_below"], options["censor_above"]
-    responses = {formula.partition("~")[0].strip() for formula in formulas} - {""}
-    if not responses or not files:
-        return inputs.record_of(files, options["example"], options["bounds"], reading), sampling, censoring
-    if options["bounds"] or censoring != (None, None):
-        raise click.UsageError(
-            "With a response in the formula, write censored values as 'Censored(lower, upper) ~ ...'."
-        )
-    table = inputs.table_of(files[:1], reading)
-    response = responses.pop().strip("`")
-    coded = response in table and isinstance(
-        record := fk.read_record(files, **reading | {"column": response}), fk.Censored
+    if formulas and files and not options["bounds"] and censoring == (None, None):
+        source, formulas = inputs.for_formulas(files, formulas, reading)
+    else:
+        source = inputs.record_of(files, options["example"], options["bounds"], reading)
+    return _Data(
+        lambda duration: inputs.censored(sampling.of(source, duration), *censoring),
+        list(formulas),
+        sampling,
+        source.attrs,
     )
-    years = getattr(table.index, "year", None)
-    if coded or (response in table and years is not None and len(years) > 2 * len(set(years))):
-        # Coded peaks and daily values have to become a sample first, and then only its times are covariates.
-        return record, sampling, censoring
-    table = inputs.table_of(files, reading)
-    table.attrs |= record.attrs if response in table else {}
-    return table, sampling, censoring

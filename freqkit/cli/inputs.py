@@ -1,5 +1,6 @@
 """From the command's files and options to a record."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,23 @@ def record_of(files: tuple[Path, ...], example: str | None, bounds: str | None, 
     for name in ends:
         fk.check_choice("column", name, table.columns)
     return fk.Censored(table[ends[0]], table[ends[1]])
+
+
+def for_formulas(files: tuple[Path, ...], formulas: Sequence[str], reading: dict[str, Any]) -> tuple[Any, list[str]]:
+    """The file's table if its rows are the sample, and otherwise the record; and the formulas to go with it."""
+    table = table_of(files[:1], reading)
+    response = formulas[0].partition("~")[0].strip(" `")
+    if response and response not in table:
+        return table_of(files, reading), list(formulas)
+    record = fk.read_record(files, **reading | ({"column": response} if response else {}))
+    years = getattr(record.index, "year", ())
+    if len(files) > 1 or isinstance(record, fk.Censored) or len(years) > 2 * len(set(years)):
+        # Coded peaks and daily values have to become a sample first, and then only its times are covariates.
+        return record, list(formulas)
+    table[record.name], table.attrs = record.to_numpy(), record.attrs
+    return table, [
+        formula if formula.partition("~")[0].strip() else f"`{record.name}` {formula.strip()}" for formula in formulas
+    ]
 
 
 def censored(sample: Any, below: float | None, above: float | None) -> Any:

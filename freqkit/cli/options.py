@@ -150,3 +150,8 @@ def tail_of(options: dict[str, Any]) -> None:
 def level_options(options: dict[str, Any]) -> dict[str, Any]:
     found = taken(options, *LEVELS)
     return found | {"ci": None} if found.get("ci", "").lower() == "none" else found
+
+
+def check_covariates(options: dict[str, Any], formula: Any) -> None:
+    if options.get("at") and not formula:
+        raise click.UsageError("--at gives covariates, but this model has no formula; add one, or leave --at out.")

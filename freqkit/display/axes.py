@@ -1,7 +1,6 @@
 """What the plots share. Line styles and markers carry the meaning, so they read in greyscale."""
 
 import itertools
-import textwrap
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -28,7 +27,8 @@ def prepared(ax: Axes | None, x_label: str, y_label: str, title: str) -> Axes:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
-    ax.set(xlabel=x_label, ylabel=y_label, title=textwrap.fill(title, 70))
+    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.set_title(title, fontsize="medium")
     ax.grid(color="0.9")
     ax.set_axisbelow(True)
     for axis in (ax.xaxis, ax.yaxis):

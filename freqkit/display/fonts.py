@@ -50,10 +50,15 @@ def legible(ax: Axes) -> Axes:
         for text in texts:
             text.set_fontfamily([*text.get_fontfamily(), family])
     elif not _for_a_browser.get():
-        warnings.warn(HINT, FreqkitWarning, stacklevel=1)
+        _hint_once()
         for text in texts:
             text.set_text(text.get_text().translate(dict.fromkeys(lacking, "?")))
     return ax
+
+
+@functools.cache
+def _hint_once() -> None:
+    warnings.warn(HINT, FreqkitWarning, stacklevel=4)
 
 
 @functools.lru_cache(maxsize=8)

@@ -44,9 +44,11 @@ def probability_paper(
 
     values = np.concatenate([quantile(ends), lower, upper])
     values = _round_numbers(values[np.isfinite(values)])
-    shown = _spaced(variate(values), ax.get_xlim(), 0.09)
+    # A digit takes about a tenth of an inch.
+    inches = ax.bbox.width / ax.figure.dpi
+    shown = _spaced(variate(values), ax.get_xlim(), 0.1 * (len(f"{values.max():,.0f}") + 3) / inches)
     if np.allclose(variate(quantile(ends)), quantile(ends), rtol=1e-12, atol=0):
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(8, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
     else:
         ax.set_xticks(variate(values[shown]), [f"{value:,.8g}" for value in values[shown]])
     chances = np.array(PAPER_PROBABILITIES)

@@ -105,7 +105,9 @@ def error_against_level(
     for column, axis, set_scale in (("level", ax.xaxis, ax.set_xscale), ("se", ax.yaxis, ax.set_yscale)):
         if 0 < 5 * table[column].min() < table[column].max():
             set_scale("log")
-            axes.plain_log_ticks(axis, np.log10(table[column].max() / table[column].min()))
+            axes.plain_log_ticks(
+                axis, (2.5 if axis is ax.xaxis else 1) * np.log10(table[column].max() / table[column].min())
+            )
     ax.margins(0.08)
     return axes.finished(ax, None)
 

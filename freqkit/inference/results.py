@@ -401,6 +401,8 @@ class Results(FitPlots, LikelihoodModelResults):  # type: ignore[misc]
 
     def _with_limits(self, table: pd.DataFrame, found: Limits) -> pd.DataFrame:
         notes = (*found.notes, *describing.caution(found.variant or found.method))
+        if found.method == "profile" and not self._plan.occurrence.size:
+            notes += describing.profile_caution(self)
         table = _extended(table, found.lost, notes, se=found.se, lower=found.lower, upper=found.upper)
         table.attrs["ci"] = found.method
         return table

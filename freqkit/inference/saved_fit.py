@@ -18,7 +18,7 @@ from freqkit.records.censored import Censored
 
 KIND = "fit"
 SCHEME = ("floor", "ceiling", "step", "historic")
-KEPT_ATTRS = ("units", "station", "source", "threshold", "years", "hours", "checksums")
+KEPT_ATTRS = ("units", "station", "source", "threshold", "years", "title", "hours", "checksums")
 
 
 def save(results: Results, path: Any) -> None:

@@ -14,7 +14,7 @@ from freqkit.numerics import Array, quiet
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of
 from freqkit.records.values import as_series, listed, numbers
 
-CARRIED = ("units", "station", "source", "checksums")
+CARRIED = ("units", "station", "source", "title", "checksums")
 
 
 def block_maxima(

@@ -50,7 +50,9 @@ def peaks_over_threshold(
     peaks = pd.Series(values[chosen], series.index[chosen], name=series.name)
     template = "{peaks} peaks come from {count} values above {threshold:g}, in {years:.4g} observed years."
     note = Note(template, peaks=len(peaks), count=len(rows), threshold=threshold, years=years)
-    peaks.attrs = {key: series.attrs[key] for key in ("units", "station", "checksums") if key in series.attrs} | {
+    peaks.attrs = {
+        key: series.attrs[key] for key in ("units", "station", "title", "checksums") if key in series.attrs
+    } | {
         "threshold": float(threshold),
         "years": years,
         "rate": len(peaks) / years,

@@ -19,6 +19,8 @@ from freqkit.records.screening import Screening, screen
 if TYPE_CHECKING:
     from freqkit.inference.results import Results
 
+SHORT_FOR_A_PROFILE = 50
+
 
 def caution(method: str | None) -> tuple[str, ...]:
     """A line for the kinds of limits that the coverage study finds to miss too often."""
@@ -32,6 +34,17 @@ def caution(method: str | None) -> tuple[str, ...]:
     if method == "studentised":
         return (Note("These limits are too low on the upper side if the tail is heavy; a single fit's are safer."),)
     return ()
+
+
+def profile_caution(results: "Results") -> tuple[str, ...]:
+    """The one case in which the coverage study finds the profile to miss twice as often as it should."""
+    ends = results._fits.distribution.support()
+    bounded = results._plan.occurrence.tail == "upper" and np.isfinite(ends[1]).all()
+    if not bounded or results._fits.batch.count[0] > SHORT_FOR_A_PROFILE:
+        return ()
+    return (
+        Note("With a short record and a bounded tail, profile limits run a little low; ci='calibrated' corrects that."),
+    )
 
 
 def sample_facts(sample: Sample) -> dict[str, object]:

@@ -70,5 +70,5 @@ def _levels(findings: Findings, part: Part) -> Figure:
 def _lmoments(part: Part, ax: Axes) -> Axes:
     sample = part.fit.model._sample
     ax = plot_lmoments(pd.Series(sample.values), ax=ax)
-    ax.set_title(titled(part.fit, say("L-moment ratios")))
+    ax.set_title(titled(part.fit, say("L-moment ratios")), fontsize="medium")
     return legible(ax)

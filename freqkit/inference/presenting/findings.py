@@ -16,6 +16,7 @@ from freqkit.display.language import say, translated
 from freqkit.inference import defaults
 from freqkit.inference.analysis import Analysis
 from freqkit.inference.comparison import Comparison
+from freqkit.inference.model import is_peaks
 from freqkit.inference.presenting import describing
 from freqkit.inference.presenting.labels import duration_label, variable
 from freqkit.inference.results import Results
@@ -47,7 +48,7 @@ class Part:
         """What a reader of the design values must know."""
         found = [] if self.choice is None or self.choice.accepted else [self.choice.reason]
         found += describing.fit_cautions(self.fit)
-        if self.fit.model.formula is None and len(self.screening.table):
+        if self.fit.model.formula is None and not is_peaks(self.fit.model._sample) and len(self.screening.table):
             found += self.screening.warnings
         return [*found, *self.levels.attrs["notes"]]
 

@@ -1,13 +1,17 @@
 """What a sample and its durations are called in plots and reports."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from freqkit.contracts.note import Note
 from freqkit.display.language import say, translated
+from freqkit.display.summary import text_width
 
 if TYPE_CHECKING:
     from freqkit.inference.results import Results
+
+TITLE_WIDTH = 52
 
 
 def with_units(results: "Results", label: str) -> str:
@@ -38,7 +42,9 @@ def titled(results: "Results", what: str, *, duration: bool = True) -> str:
         translated(duration_label(attrs["hours"])) if duration and "hours" in attrs else None,
     ]
     subject = ", ".join(str(part) for part in parts if part)
-    return f"{what}: {subject}" if subject else what
+    if text_width(title := f"{what}: {subject}" if subject else what) <= TITLE_WIDTH:
+        return title
+    return f"{what}\n{textwrap.fill(subject, TITLE_WIDTH)}"
 
 
 def gathered(notes: Mapping[str, Sequence[str]]) -> list[str]:

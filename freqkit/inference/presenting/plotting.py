@@ -15,6 +15,7 @@ from freqkit.display import goodness
 from freqkit.display import levels as draw
 from freqkit.display.language import say
 from freqkit.inference import limits
+from freqkit.inference.occurrence import Peaks
 from freqkit.inference.periods import as_numbers
 from freqkit.inference.presenting.labels import titled, value_label, with_units
 from freqkit.numerics import Array, quiet
@@ -24,8 +25,7 @@ if TYPE_CHECKING:
     from freqkit.inference.comparison import Comparison
     from freqkit.inference.results import Results
 
-# Limits are smooth in the period, and simulated ones are dear.
-CURVE_POINTS, BAND_POINTS = 61, 13
+CURVE_POINTS = 28
 LENGTH_FACTORS = np.array([0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0])
 
 
@@ -41,23 +41,15 @@ def return_levels(
     p, lower, upper = _placed(results.model._batch, results._positions)
     observed = _period_of(results, p)
     if periods is None:
-        shortest, longest = 1.01 / results.rate, max(500, 1.2 * observed.max())
+        # Near the mean time between peaks, a level's limits fall below the threshold.
+        shortest = (1.5 if isinstance(results._plan.occurrence, Peaks) else 1.01) / results.rate
         # Evenly spaced on Gumbel paper, since the curves bend most at short periods.
-        ends = np.log(-np.log1p(-1 / (results.rate * np.array([shortest, longest]))))
-        periods, some = (
-            -1 / np.expm1(-np.exp(np.linspace(ends[0], ends[1], n))) / results.rate for n in (CURVE_POINTS, BAND_POINTS)
-        )
-    else:
-        periods = some = np.sort(as_numbers(periods, "return period"))
-
-    def curve(fit: "Results") -> pd.Series:
-        return fit.return_level(periods, ci=None)["level"]
-
-    levels, band = curve(results).rename(name or results.dist.name), results.return_level(some, ci=ci, alpha=alpha)
-    # The limits keep their distance from the curve between the periods at which they are found.
-    gaps = {end: np.interp(np.log(periods), np.log(some), band[end] - band["level"]) for end in ("lower", "upper")}
-    band = pd.DataFrame({end: levels + gap for end, gap in gaps.items()})
-    curves = {label: curve(fit) for label, fit in (others or {}).items()}
+        ends = np.log(-np.log1p(-1 / (results.rate * np.array([shortest, max(500, 1.2 * observed.max())]))))
+        periods = -1 / np.expm1(-np.exp(np.linspace(ends[0], ends[1], CURVE_POINTS))) / results.rate
+    periods = np.sort(as_numbers(periods, "return period"))
+    band = results.return_level(periods, ci=ci, alpha=alpha)
+    levels = band["level"].rename(name or results.dist.name)
+    curves = {label: fit.return_level(periods, ci=None)["level"] for label, fit in (others or {}).items()}
     title = titled(results, say("All candidates") if others else say("Return levels"))
     return draw.against_period(levels, band, alpha, curves, (observed, lower, upper), value_label(results), title, ax)
 

@@ -263,7 +263,7 @@ def _rounded(note: str, number: Callable[[float], str]) -> str:
         return note
     return Note(
         note.template,
-        **{name: number(value) if isinstance(value, Amount) else value for name, value in note.values.items()},
+        **{name: number(float(value)) if isinstance(value, Amount) else value for name, value in note.values.items()},
     )
 
 

@@ -78,6 +78,9 @@ class NwisSeries(fk.Reader):
                 values = flagged(values, name, facts, nearly=rows[f"{name}_cd"].str.contains("[Pe<>]").astype(bool))
             if known := _PARAMETERS.get("".join(name.split("_")[1:2])):
                 facts |= {"units": known[0], "aggregate": known[1]}
+            codes = r"\s+".join(map(re.escape, name.split("_")))
+            if described := re.search(rf"^#\s+{codes}\s+([^,\n]+)", source.head, re.MULTILINE):
+                facts["title"] = described[1].strip()
             columns[name], attrs["columns"][name] = values.to_numpy(), facts
         table = pd.DataFrame(columns, pd.DatetimeIndex(times, name="time"))
         table.attrs = attrs
