@@ -172,9 +172,7 @@ class Uncertainty:
         if target.spread(self.estimate[None]) is None:
             return Limits(se, lower, upper, "bootstrap", lost, notes, "percentile")
 
-        (lower,), (upper,) = pivots.at_the_limits(
-            target, self.resampler, self.estimate[None], coefficients[:, None], alpha, seed
-        )
+        (lower,), (upper,) = pivots.at_the_limits(target, self.resampler, self.fits, coefficients[:, None], alpha, seed)
         return Limits(se, lower, upper, "bootstrap", lost, notes)
 
     def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Any) -> Limits:

@@ -4,11 +4,15 @@ The pivot is a replicate's error over its own spread. Its law still depends on t
 misleads most is one whose fitted shape is most wrong. So the law is simulated at each limit, not at the estimate.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from freqkit.contracts.structure import Structure
+from freqkit.inference.fits import Fits
 from freqkit.inference.resampling import Resampler
+from freqkit.inference.search import LikelihoodEstimator
 from freqkit.inference.targets import Target
 from freqkit.numerics import Array, quiet
 
@@ -48,9 +52,22 @@ def at_the_estimate(target: Target, estimates: Array, replicates: Array, alpha: 
 
 @quiet
 def at_the_limits(
-    target: Target, resampler: Resampler, estimates: Array, replicates: Array, alpha: float, seed: Any
+    target: Target, resampler: Resampler, fits: Fits, replicates: Array, alpha: float, seed: Any
 ) -> Array:
-    """The lower and upper limits (2, rows, quantities) of a target that knows its spread; see `at_the_estimate`."""
+    """The lower and upper limits (2, fits, quantities) of a target that knows its spread; see `at_the_estimate`."""
+    plan, limits = fits.plan, _walk(target, resampler, fits.coefficients, replicates, alpha, seed)
+    # A prior is written in the family's own parameters, so a penalised fit cannot leave it.
+    penalised = isinstance(plan.estimator, LikelihoodEstimator) and not plan.estimator.maximizes_likelihood
+    if plan.structure.limit is None or penalised:
+        return limits
+    # Replicates that stop on the family's edge hide how wrong a shape can be. Its base has no edge.
+    plan = replace(plan, structure=Structure.of(plan.structure.family))
+    resampler, estimates = Resampler(plan, resampler.sample, resampler.batch), plan.fit(fits.batch).coefficients
+    free = _walk(target, resampler, estimates, resampler.simulate(estimates, len(replicates), seed), alpha, seed)
+    return np.array([np.fmin(limits[0], free[0]), np.fmax(limits[1], free[1])])
+
+
+def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Array, alpha: float, seed: Any) -> Array:
     centre, plan = target.function(estimates), resampler.plan
     # One walk for each limit. A pivot that is too high puts the truth below the estimate.
     upper, owner, which = np.indices((2, *centre.shape)).reshape(3, -1)

@@ -27,10 +27,11 @@ class Summation:
 
     def total(self, rows: Rows, terms: Callable[..., Iterable[Any]], *arguments: Array) -> list[Array]:
         """The sums (rows, 1) of what ``terms`` yields, for `Distribution.summed_scores`."""
-        size = -(-len(rows) // max(round(len(rows) * len(self._ones) / GROUP_VALUES), 1))
+        groups = max(round(len(rows) * len(self._ones) / GROUP_VALUES), 1)
+        size = max(-(-len(rows) // groups), 1)
         everyone = len(rows) == len(self.values) and (len(rows) == 1 or (rows[1:] > rows[:-1]).all())
         sums: list[Array] = []
-        for group in (slice(first, first + size) for first in range(0, len(rows), size)):
+        for group in (slice(first, first + size) for first in range(0, max(len(rows), 1), size)):
             x = self.values[group] if everyone else self.values.take(rows[group], axis=0)
             self._add(terms(x, *(argument[group] for argument in arguments)), rows, group, sums)
         return sums

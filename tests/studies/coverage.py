@@ -21,6 +21,7 @@ PARENTS = {
     "gumbel": fk.distribution("gumbel")(100, 30),
     "sqrt_et, shape 274": fk.distribution("sqrt_et")(1.24, 274),
     "lognormal3, k 2": fk.distribution("lognormal3")(60, 2, -30),
+    "lognormal3, k 5": fk.distribution("lognormal3")(60, 5, -30),
     "logpearson3, skew 0.5": fk.distribution("logpearson3")(2, 0.15, 0.5),
 }
 CENSORED, TREND = "gev 0.1, lowest 30% censored", "gev 0.1, trend in location"
@@ -54,7 +55,7 @@ def simulated(results, at, replicates, seed):
     batch = fk.Batch.from_bounds(*map(np.concatenate, ends), designs=first.model._batch.designs)
     fits, target, resampler = first._plan.fit(batch), first._levels(100, at)[0], first._uncertainty.resampler
     draws = resampler.simulate(fits.coefficients, replicates, seed)
-    found = {"bootstrap": pivots.at_the_limits(target, resampler, fits.coefficients, draws, 0.05, seed)}
+    found = {"bootstrap": pivots.at_the_limits(target, resampler, fits, draws, 0.05, seed)}
     if first.method == "mle":
         found["field"] = pivots.at_the_estimate(target, fits.coefficients, draws, 0.05)[1:]
         found["percentile"] = pivots.quantiles(target.function(draws), [0.025, 0.975])
