@@ -38,3 +38,16 @@ def test_a_short_bounded_record_is_told_of_calibration(osaka):
     assert "calibrated" in " ".join(short.return_level(100).attrs["notes"])
     assert "calibrated" not in " ".join(short.return_level(100, ci="calibrated").attrs["notes"])
     assert not fk.fit(osaka).return_level(100).attrs["notes"]
+
+
+def test_a_fit_on_its_familys_edge_keeps_room_for_skew():
+    values = fk.distribution("normal")(100, 10).rvs(30, seed=4)
+    values = values if fk.sample_lmoments(values)["t3"] < 0 else 200 - values
+    with pytest.warns(fk.FreqkitWarning, match="limit"):
+        edge = fk.fit(values, dist="lognormal3", method="lmoments").return_level(100).iloc[0]
+    normal, free = (
+        fk.fit(values, dist=name, method="lmoments").return_level(100).iloc[0] for name in ("normal", "gno")
+    )
+    assert edge["level"] == pytest.approx(normal["level"])
+    assert edge["upper"] == pytest.approx(free["upper"])
+    assert free["upper"] > normal["upper"]
