@@ -74,6 +74,11 @@ class Batch:
         """The number of observations, censored ones included."""
         return self.present.sum(axis=1) if self.is_censored else self.count
 
+    @property
+    def closed_count(self) -> Array:
+        """The number of observations that are exact or lie between two finite ends."""
+        return self.count + np.isfinite(self.upper - self.lower).sum(axis=1) if self.is_censored else self.count
+
     @cached_property
     def sorted(self) -> Array:
         """Each sample's exact values in ascending order, then NaN."""

@@ -87,10 +87,7 @@ class _Search:
 
         batch, doubtful = self.objective.batch, status > Status.LIMIT
         if self.objective.spiky and self.scanned is not None and self.scanned.parameter.scan:
-            closed = (
-                batch.count + np.isfinite(batch.upper - batch.lower).sum(axis=1) if batch.is_censored else batch.count
-            )
-            doubtful |= (closed <= SMALL_SAMPLE) | (best.iterations > MANY_STEPS) | self.many_shapes
+            doubtful |= (batch.closed_count <= SMALL_SAMPLE) | (best.iterations > MANY_STEPS) | self.many_shapes
 
         def challenge(owners: Rows, rivals: Optimum) -> None:
             rival_status, rival_covariance = self._judge(rivals, owners)

@@ -19,7 +19,7 @@ from freqkit.records.screening import Screening, screen
 if TYPE_CHECKING:
     from freqkit.inference.results import Results
 
-SHORT_FOR_A_PROFILE = 50
+ENOUGH_FOR_A_PROFILE, ENOUGH_IF_BOUNDED = 30, 50
 
 
 def caution(method: str | None) -> tuple[str, ...]:
@@ -37,14 +37,13 @@ def caution(method: str | None) -> tuple[str, ...]:
 
 
 def profile_caution(results: "Results") -> tuple[str, ...]:
-    """The one case in which the coverage study finds the profile to miss twice as often as it should."""
-    ends = results._fits.distribution.support()
-    bounded = results._plan.occurrence.tail == "upper" and np.isfinite(ends[1]).all()
-    if not bounded or results._fits.batch.count[0] > SHORT_FOR_A_PROFILE:
+    """For the records on which the coverage study finds the profile to miss twice as often as it should."""
+    if results._plan.occurrence.tail != "upper":
         return ()
-    return (
-        Note("With a short record and a bounded tail, profile limits run a little low; ci='calibrated' corrects that."),
-    )
+    bounded = np.isfinite(results._fits.distribution.support()[1]).all()
+    if results._fits.batch.closed_count[0] >= (ENOUGH_IF_BOUNDED if bounded else ENOUGH_FOR_A_PROFILE):
+        return ()
+    return (Note("With this few values, profile limits run a little low; ci='calibrated' corrects that."),)
 
 
 def sample_facts(sample: Sample) -> dict[str, object]:
