@@ -11,7 +11,7 @@ from freqkit.contracts.batch import Batch
 from freqkit.contracts.criterion import Criterion
 from freqkit.contracts.estimator import Status
 from freqkit.inference.fits import Fits, Plan
-from freqkit.inference.formula import COLLINEAR, Terms
+from freqkit.inference.formula import Terms, orthogonalize
 from freqkit.inference.pivots import at_the_estimate
 from freqkit.inference.targets import Target, delta_errors
 from freqkit.numerics import Array, Mask
@@ -103,15 +103,10 @@ class Cells:
                 design = designs[predictor.parameter.name]
                 known = np.isfinite(design).all(axis=1)
                 design = np.where(known[:, None], design, 0.0)
-                triangle: Array = np.linalg.qr(design.mT, mode="r")
-                collinear = (np.abs(np.einsum("ckk->ck", triangle)) <= COLLINEAR * np.linalg.norm(design, axis=2)).any(
-                    axis=1
-                )
-                triangle[collinear] = np.eye(design.shape[1])
-                own_basis = np.linalg.inv(triangle) * np.sqrt(design.shape[2])
+                own_basis, collinear = orthogonalize(design)
                 designs[predictor.parameter.name] = own_basis.mT @ design
                 basis[:, predictor.columns, predictor.columns] = own_basis  # type: ignore[index]
-                unusable = unusable | ~known | collinear[:, None]
+                unusable = unusable | ~known | collinear.any(axis=1, keepdims=True)
         batch = Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs)
         return batch, self.plan.fit(batch), basis
 

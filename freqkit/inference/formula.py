@@ -181,13 +181,21 @@ class Terms:
             raise DataError(
                 f"{self.part.parameter} has {columns} terms for {rows} rows; give at least one, and fewer than rows."
             )
-        triangle = np.linalg.qr(values, mode="r")
-        if (redundant := np.flatnonzero(np.abs(np.diag(triangle)) <= COLLINEAR * np.linalg.norm(values, axis=0))).size:
+        (basis,), (collinear,) = orthogonalize(values.T[None])
+        if (redundant := np.flatnonzero(collinear)).size:
             raise DataError(
                 f"The term {self.names[redundant[0]]} of {self.part.parameter} is collinear with "
                 f"{listed(self.names[: redundant[0]]) or 'zero'}; remove one of them."
             )
-        return np.linalg.inv(triangle) * np.sqrt(rows)
+        return basis
+
+
+def orthogonalize(designs: Array) -> tuple[Array, Array]:
+    """For each design (terms, rows): the basis that makes it orthogonal, and the terms that repeat earlier ones."""
+    triangles: Array = np.linalg.qr(designs.mT, mode="r")
+    collinear = np.abs(np.einsum("ckk->ck", triangles)) <= COLLINEAR * np.linalg.norm(designs, axis=2)
+    triangles[collinear.any(axis=1)] = np.eye(designs.shape[1])
+    return np.linalg.inv(triangles) * np.sqrt(designs.shape[2]), collinear
 
 
 def _outside_brackets(text: str) -> str:

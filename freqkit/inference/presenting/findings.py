@@ -53,10 +53,19 @@ class Part:
         return [*found, *self.levels.attrs["notes"]]
 
     @property
+    def doubt(self) -> list[str]:
+        return [] if self.choice is None else self.choice._doubt
+
+    @property
     def notes(self) -> list[str]:
-        found = [*self.fit.model._sample.notes, *self.cautions, *describing.description(self.fit).notes]
+        found = [
+            *self.fit.model._sample.notes,
+            *describing.occurrence_notes(self.fit),
+            *self.cautions,
+            *describing.description(self.fit).notes,
+        ]
         if self.choice is not None:
-            found = [self.choice.reason, *self.choice._doubt, *found, *self.choice._remarks()]
+            found = [self.choice.reason, *self.doubt, *found, *self.choice._remarks()]
         return list(dict.fromkeys(found))
 
     def tables(self) -> dict[str, pd.DataFrame]:
