@@ -25,7 +25,7 @@ PARENTS = {
     "logpearson3, skew 0.5": fk.distribution("logpearson3")(2, 0.15, 0.5),
 }
 CENSORED, TREND = "gev 0.1, lowest 30% censored", "gev 0.1, trend in location"
-CELLS = [(name, size) for size in (30, 70, 20) for name in PARENTS] + [(CENSORED, 30), (TREND, 30)]
+CELLS = [(name, size) for name in PARENTS for size in (20, 30, 70)] + [(CENSORED, 30), (TREND, 30)]
 COLUMNS = ("profile", "calibrated", "bootstrap", "field", "percentile", "delta", "jackknife", "lmoments")
 # The samples of a chunk share the random numbers of their simulations.
 CHUNK = 20

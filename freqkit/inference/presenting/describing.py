@@ -32,7 +32,7 @@ def caution(method: str | None) -> tuple[str, ...]:
     if method == "percentile":
         return (Note("Bootstrap percentiles are too low on the upper side to be confidence limits for rare levels."),)
     if method == "studentised":
-        return (Note("These limits are too low on the upper side if the tail is heavy; a single fit's are safer."),)
+        return (Note("These limits can be too low on the upper side for rare levels; a single fit's are safer."),)
     return ()
 
 
