@@ -1,6 +1,7 @@
 """Links map a parameter's domain onto the whole line, where it is fitted and modelled."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -15,7 +16,7 @@ class Link:
     lower: float = -np.inf
     upper: float = np.inf
 
-    @property
+    @cached_property
     def name(self) -> str:
         """``identity``, ``log`` or ``logit``."""
         return ("identity", "log", "logit")[(self.lower > -np.inf) + (self.upper < np.inf)]

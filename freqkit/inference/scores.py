@@ -64,8 +64,9 @@ class Summation:
 def through_links(structure: Structure, scores: Scores, params: Sequence[Array]) -> Derivatives:
     """Without covariates: ``scores`` are already summed, and each free parameter is one coefficient."""
     free = [i for i, predictor in enumerate(structure.predictors) if predictor.fixed is None]
-    first = np.array([scores.first[i] for i in free])[..., 0]
-    second = np.array([[scores.second[max(i, j)][min(i, j)] for j in free] for i in free])[..., 0]
+    terms = [*(scores.first[i] for i in free), *(scores.second[max(i, j)][min(i, j)] for i in free for j in free)]
+    table = np.concatenate(terms).reshape(1 + len(free), len(free), len(scores.value))
+    first, second = table[0], table[1:]
     slopes, bends = np.ones((*first.shape, 1)), {}
     for column, i in enumerate(free):
         slope, bend = _slopes(structure, scores, params, i)

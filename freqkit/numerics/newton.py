@@ -53,6 +53,7 @@ def maximize(
     """
     count, size = start.shape
     # Problems lie along the last axis in here: NumPy is several times slower on rows of three or four numbers.
+    # For one problem the cost is that of the calls, and `count_nonzero` is the cheapest way to ask "any".
     box = np.empty((3, size, count))
     for side, given in zip(box, (units, lower, upper), strict=True):
         side.T[:] = given
@@ -72,7 +73,7 @@ def maximize(
         step *= np.where(done, 1.0, length / np.maximum(reach, 1.0))
         trial = _advance(x, step, low, high)
 
-        if not going.all():
+        if np.count_nonzero(going) < max(len(going), 1):
             # The last step is too small to need checking, and doubles the correct digits.
             np.copyto(x, trial, where=done)
             np.add(value, gain / 2, out=value, where=done)
@@ -85,7 +86,7 @@ def maximize(
             rows, here, box, length, trial = (a.take(kept, axis=-1) for a in (rows, here, box, length, trial))
         found = _evaluate(objective, trial, rows)
         stuck = ~(np.isfinite(found.sum(axis=0)) & (found[size] > here[size]))
-        if stuck.any():
+        if np.count_nonzero(stuck):
             found[:, stuck] = here[:, stuck]
         here, length = found, np.minimum(1.0, np.where(stuck, 0.3, 3.0) * length)
     x, value, slope, curve = _parts(ends, size)
@@ -119,7 +120,7 @@ def _parts(table: Array, size: int) -> tuple[Array, Array, Array, Array]:
 def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
     """Step as far as the first bound in the way, and land exactly on it."""
     free = x + step
-    if not ((free <= lower) | (free >= upper)).any():
+    if not np.count_nonzero((free <= lower) | (free >= upper)):
         return free
     bound = np.where(step > 0, upper, lower)
     room = (bound - x) / step
@@ -129,16 +130,18 @@ def _advance(x: Array, step: Array, lower: Array, upper: Array) -> Array:
 
 
 def _without(matrices: Array, held: Mask) -> Array:
-    if not held.any():
+    if not np.count_nonzero(held):
         return matrices
     return np.where(held[:, None] | held, np.eye(len(held))[:, :, None], matrices)
 
 
 def _newton_step(gradient: Array, hessian: Array, held: Mask, finite: Mask) -> tuple[Array, Mask]:
-    curvature, gradient = _without(-hessian, held), np.where(held, 0.0, gradient)
+    curvature = -hessian
+    if np.count_nonzero(held):
+        curvature, gradient = _without(curvature, held), np.where(held, 0.0, gradient)
     solution, concave = _solve(curvature, gradient[:, None])
     step = solution[:, 0]
-    if (saddle := ~concave & finite).any():
+    if np.count_nonzero(saddle := ~concave & finite):
         step[:, saddle] = _saddle_free_step(gradient[:, saddle].T, curvature[..., saddle].transpose(2, 0, 1)).T
         step[held] = 0.0
     return step, concave & finite
@@ -160,8 +163,9 @@ def _solve(matrices: Array, right: Array) -> tuple[Array, Mask]:
     table = np.empty((size, size + right.shape[1], right.shape[2]))
     table[:, :size], table[:, size:] = matrices, right
     for i in range(size):
-        row = table[i, i + 1 :] / table[i, i]
-        table[:, i + 1 :] -= table[:, i, None] * row
-        table[i, i + 1 :] = row
+        rest = table[:, i + 1 :]
+        row = rest[i] / table[i, i]
+        rest -= table[:, i, None] * row
+        rest[i] = row
     # The pivots stay on the diagonal.
     return table[:, size:], (table.diagonal().T > 0).all(axis=0)

@@ -1,5 +1,6 @@
 """Time freqkit beside xclim, SciPy, pyextremes and R's evd in one run, after checking that the answers agree."""
 
+import logging
 import shutil
 import subprocess
 import sys
@@ -57,11 +58,13 @@ def row(work, seconds, ratio):
     print(f"| {work} | {value:.3g} {unit} | {ratio} |", flush=True)
 
 
-def one_record(few, xclim_time):
+def one_record(few):
     columns = list(few.to_numpy().T)
     fits = [fk.fit(x) for x in columns]
     seconds = best(lambda: [fk.fit(x).bse for x in columns], 15) / SINGLES
-    ratio = f"{xclim_time / seconds:.1f} times faster than xclim"
+    series = [few[:, cell] for cell in range(SINGLES)]
+    theirs = best(lambda: [xclim.fit(x, "genextreme", "ML") for x in series]) / SINGLES
+    ratio = f"{theirs / seconds:.1f} times faster than xclim on one series"
     if (
         shutil.which("Rscript")
         and not subprocess.run(["Rscript", "-e", "library(evd)"], capture_output=True).returncode
@@ -69,7 +72,7 @@ def one_record(few, xclim_time):
         text = " ".join(map(str, np.concatenate(columns)))
         evd, *found = map(float, subprocess.check_output(["Rscript", "-e", FGEV], input=text, text=True).split())
         np.testing.assert_allclose([[*fit.params, *fit.bse] for fit in fits], np.reshape(found, (-1, 6)), 5e-3, 2e-3)
-        ratio += f"; {evd / seconds:.1f} times faster than `evd::fgev`"
+        ratio += f"; {seconds / evd:.2f} of `evd::fgev`'s time"
     row("One GEV fit with standard errors", seconds, ratio)
 
     # SciPy's search sometimes stops short, which only flatters its time.
@@ -88,11 +91,12 @@ def bootstrap(few):
     model = EVA.from_extremes(series, block_size="365.2425D")
     model.fit_model(distribution="genextreme")
     began = time.perf_counter()
-    level, lower, upper = model.get_return_value(100, alpha=0.95, n_samples=1000)
+    level, lower, _ = model.get_return_value(100, alpha=0.95, n_samples=1000)
     theirs, fit = time.perf_counter() - began, fk.fit(series)
     ours = fit.bootstrap(100).iloc[0]
     np.testing.assert_allclose(fit.return_level(100)["level"], level, 1e-3)
-    np.testing.assert_allclose(ours[["lower", "upper"]], [lower, upper], atol=ours["se"])
+    # Their upper limit can be hundreds of times the level, when SciPy's search goes astray in some resamples.
+    np.testing.assert_allclose(ours["lower"], lower, atol=ours["se"] / 3)
     jobs = {
         "A bootstrap of 1,000": lambda: fk.fit(series).bootstrap(100),
         '`ci="bootstrap"`, which simulates 3,400': lambda: fk.fit(series).return_level(100, ci="bootstrap"),
@@ -171,6 +175,7 @@ def start_up():
 
 def main():
     warnings.simplefilter("ignore")
+    logging.disable(logging.INFO)
     rain = grid(CELLS)
     few = rain[:, :SINGLES]
     theirs = xclim.fit(few, "genextreme", "ML").to_numpy()
@@ -178,7 +183,7 @@ def main():
     xclim_time = best(lambda: xclim.fit(few, "genextreme", "ML")) / SINGLES
     print("| Work | Time | Ratio |\n|---|---|---|")
     row("xclim's GEV fit, a cell", xclim_time, "")
-    one_record(few, xclim_time)
+    one_record(few)
     bootstrap(few)
     fields(rain, xclim_time)
     cores()
