@@ -45,7 +45,7 @@ class PlainGev(fk.Distribution):
 
 
 def grid(cells, years=YEARS, parent=PARENT):
-    time = xr.date_range("1500", periods=years, freq="YS", use_cftime=True)
+    time = xr.date_range("1950", periods=years, freq="YS", use_cftime=True)
     return xr.DataArray(parent.rvs((years, cells), seed=1), {"time": time}, ("time", "cell"), "rain", {"units": "mm"})
 
 
