@@ -15,7 +15,7 @@ from freqkit.cli import outputs
 from freqkit.cli.options import PATH, listed, literal, named, taken
 
 
-@click.command()
+@click.command(short_help="Fit every cell of a NetCDF or Zarr file.")
 @click.argument("file", type=PATH)
 @click.argument("target", type=PATH, required=False)
 @click.option("--output", "-o", type=PATH, help="The same as TARGET: .nc or .zarr.")

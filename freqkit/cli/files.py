@@ -65,7 +65,7 @@ def read(
     outputs.tell(notes)
 
 
-@click.command()
+@click.command(short_help="List the installed plugins.")
 @shared.formatting
 def plugins(layout: str) -> None:
     """List the installed families, estimators, criteria, processes and readers.

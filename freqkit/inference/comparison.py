@@ -138,7 +138,9 @@ class Comparison:
             and passed[self.winner] == low
         ):
             notes.append(
-                Note("The chosen level is the lowest of them: the rule of least error can favour one that runs low.")
+                Note(
+                    "The chosen level is the lowest that passed: the rule of least error can favour one that runs low."
+                )
             )
         return list(notes)
 

@@ -72,6 +72,8 @@ def paragraph(findings: Findings) -> str:
                 period=choice.period,
             ),
         ]
+    if not all(each.choice is None or each.choice.accepted for each in findings.parts):
+        sentences.append(say("Where none passed, the closest fit is shown, and it is not an accepted one."))
     if part.levels.attrs["ci"] is not None:
         template = (
             "The {confidence:g}% limits are from {method}. They cover the error of sampling, and not errors of "
