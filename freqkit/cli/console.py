@@ -53,11 +53,8 @@ def with_flags(message: str, context: click.Context) -> str:
         flags = {flag for option in root.command.commands[str(root.invoked_subcommand)].params for flag in option.opts}
 
     def as_flag(match: re.Match[str]) -> str:
-        flag = "--" + RENAMED.get(match[1], match[1]).replace("_", "-")
-        return (
-            f"{flag} {match[3].lower() if match[3] in ('True', 'False') else match[3]}".rstrip()
-            if flag in flags
-            else match[0]
-        )
+        flag, value = "--" + RENAMED.get(match[1], match[1]).replace("_", "-"), match[2]
+        value = value.lower() if value in ("True", "False") else re.sub(r"^'(\w+)'$", r"\1", value)
+        return f"{flag} {value}".rstrip() if flag in flags else match[0]
 
-    return re.sub(r"(?<![\w-])(\w+)=('?)([\w.:-]*\w|)\2", as_flag, message)
+    return re.sub(r"(?<![\w-])(\w+)=('[^'\s]*'|[\w.:-]*\w|)", as_flag, message)

@@ -53,6 +53,11 @@ def test_a_mistake_gets_one_line_and_a_failing_exit(run, tmp_path, rows, options
     assert message in result.stderr
 
 
+def test_a_remedy_is_written_as_flags_that_can_be_typed(run, tmp_path):
+    (tmp_path / "in.csv").write_text("year;peak\n1990;68.500\n1991;56.000\n")
+    assert "--decimal '.' or --decimal ','" in run("read", "in.csv", fails=True).stderr
+
+
 def test_a_daily_record_is_reduced_to_each_durations_maxima(run, daily):
     found = table(run("analyze", "daily.csv", "--durations", "1,2", "--dist", "normal", "--format", "csv"))
     for duration, level in found.query("period == 2").set_index("duration")["level"].items():
