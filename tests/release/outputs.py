@@ -1,0 +1,163 @@
+"""The commands whose output for programs is recorded, and how that output is read."""
+
+import csv
+import io
+import json
+import re
+import shlex
+from pathlib import Path
+
+import openpyxl
+import xarray as xr
+from click.testing import CliRunner
+
+from freqkit.cli import main
+
+from .values import ANY, plain, table
+
+DAILY = "daily_1.csv daily_2.csv"
+TWO = "--candidates gumbel,gev --periods 10,100"
+TABLES = ("levels", "parameters", "candidates", "jackknife", "screening", "sample", "notes")
+RIVER = "--process shot_noise --param rate=0.2,jump=30,recession=0.3"
+
+# Each runs with --format csv and with --format json.
+EXACT = {
+    "analyze annual": "analyze annual.csv",
+    "analyze durations": f"analyze {DAILY} --durations 1,3 --candidates gumbel,lognormal --periods 10 --ci delta",
+    "analyze minima": f"analyze {DAILY} --minima --durations 7 --year-start 4 --period 10 --dist lognormal,weibull",
+    "analyze peaks": f"analyze {DAILY} --threshold 80 --separation 3D --periods 10,100 --ci delta",
+    "analyze censored": f"analyze annual.csv --censor-below 65 {TWO} --ci delta",
+    "analyze formulas": "analyze covariates.csv --formula 'rain ~ 1' --formula 'rain ~ soi' --dist gumbel --at soi=1",
+    "analyze a trend": "analyze covariates.csv --formula 'rain ~ year' --dist gumbel --periods 100 --at year=2050",
+    "analyze by a criterion": f"analyze peaks.xlsx {TWO} --criterion bic --positions cunnane --screen none --ci none",
+    "fit": "fit annual.csv",
+    "fit fixed": "fit annual.csv --fix shape=0.1 --aep 0.1,0.01 --alpha 0.1 --ci jackknife",
+    "fit formula": "fit covariates.csv --formula 'rain ~ year; scale ~ soi' --dist gumbel --periods 100",
+    "fit bounds": "fit bounds.csv --bounds low,high --dist lognormal --periods 100",
+    "fit ema": "fit annual.csv --method ema --set regional_skew=-0.1,regional_skew_mse=0.3 --periods 100",
+    "fit season": f"fit {DAILY} --duration 3D --aggregate mean --months 6,7,8 --dist gumbel --periods 10",
+    "show fit": "show spline.nc --periods 100 --at year=1960,1990 --ci delta",
+    "show field": "show field_trend.nc",
+    "show process": "show shot_noise.nc",
+    "show monthly process": "show shot_noise_monthly.nc",
+    "field": "field maxima.nc out.nc --variable pr",
+    "field trend": "field daily.nc out.nc --formula '~ year' --dist gumbel --at year=2000,2020 --periods 50",
+    "field choice": "field maxima.nc -o out.nc --variable pr --dist gumbel,normal",
+    "read record": f"read {DAILY} --as record",
+    "read table": "read covariates.csv --as table",
+    "read sample": f"read {DAILY} --as sample --duration 3 --year-start 10",
+    "read censored": "read bounds.csv --bounds low,high",
+    "read screening": "read annual.csv --as screening",
+    "read thresholds": f"read {DAILY} --as thresholds --separation 3D",
+    "read storms": "read hourly.csv --as storms --set min_depth=30",
+    "forecast pairs": "forecast pairs.csv --process bivariate_gamma --previous 5,20 --threshold 30",
+    "forecast saved": "forecast bivariate_gamma_grouped.nc --previous 12 --option group=front --alpha 0.1",
+    "plugins": "plugins",
+}
+RESAMPLED = {"fit lmoments": "fit annual.csv --dist gumbel --method lmoments --periods 10,100"}
+RANDOM = {
+    "simulate flow": f"simulate {RIVER} --count 5",
+    "simulate ensemble": f"simulate {RIVER} --years 1 --members 2 --seed 3",
+    "simulate saved": "simulate double_shot_noise_monthly.nc --years 1",
+    "simulate pairs": "simulate pairs.csv --process bivariate_gamma --count 3",
+    "simulate storms": "simulate lognormal_storm.nc --count 3",
+    "forecast storm": "forecast lognormal_storm.nc --previous 3,8 --threshold 5 --members 200",
+}
+
+# These run as they stand.
+OTHERS = {
+    **{f"table {name}": f"analyze annual.csv {TWO} --ci delta --format csv --table {name}" for name in TABLES},
+    "workbook": f"analyze annual.csv {TWO} --ci delta --report out.xlsx",
+    "workbook in Japanese": f"analyze {DAILY} --durations 1,3 --dist gumbel --ci delta --report out.xlsx --lang ja",
+    "workbook of a fit": "fit covariates.csv --formula 'rain ~ soi' --dist gumbel --ci delta --report out.xlsx",
+    **{f"file {ending}": f"read annual.csv --output out.{ending}" for ending in ("csv", "json", "xlsx")},
+    "a mistake in the data": "fit absent.csv",
+    "a mistake in the arguments": "fit annual.csv --alpha much",
+}
+
+
+def describe():
+    cases = {
+        f"{name} as {layout}": {"command": f"{command} --format {layout}", "numbers": numbers}
+        for numbers, commands in {"exact": EXACT, "resampled": RESAMPLED, "random": RANDOM}.items()
+        for name, command in commands.items()
+        for layout in ("csv", "json")
+    }
+    cases |= {name: {"command": command, "numbers": "exact"} for name, command in OTHERS.items()}
+    for name, case in cases.items():
+        case["output"] = output_of(case["command"])
+        assert bool(case["output"]["exit code"]) == ("mistake" in name), name
+        if case["numbers"] == "random":
+            printed = case["output"]["printed"]
+            printed["rows"] = [
+                [cell if isinstance(cell, int | str) else ANY for cell in row] for row in printed["rows"]
+            ]
+    return cases
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+
+def output_of(command):
+    """The exit code, the tables printed, and the content of any file ``out.*``, which is then removed."""
+    result = run(*shlex.split(command))
+    found = {"exit code": result.exit_code}
+    if (layout := re.search(r"--format (csv|json)", command)) and not result.exit_code:
+        found["printed"] = _parsed(result.stdout, layout[1])
+    for path in Path().glob("out.*"):
+        read = {".xlsx": _headings, ".nc": _variables}.get(path.suffix)
+        found[path.name] = read(path) if read else _parsed(path.read_text(encoding="utf-8"), path.suffix[1:])
+        path.unlink()
+    return found
+
+
+def _parsed(text, layout):
+    if layout == "csv":
+        columns, *rows = csv.reader(io.StringIO(text))
+        return _table(columns, [[_number(cell) for cell in row] for row in rows])
+    content = json.loads(text, parse_constant=_refuse)
+    if isinstance(content, list):
+        return _records(content)
+    content["notes"] = [{"note": note} for note in content["notes"]]
+    content["versions"] = dict.fromkeys(content["versions"], ANY)
+    return {name: _records(part) if isinstance(part, list) else plain(part) for name, part in content.items()}
+
+
+def _refuse(constant):
+    raise ValueError(f"{constant} is not JSON")
+
+
+def _number(cell):
+    for kind in (int, float):
+        try:
+            return kind(cell)
+        except ValueError:
+            continue
+    return cell
+
+
+def _records(rows):
+    columns = list(rows[0]) if rows and isinstance(rows[0], dict) else []
+    return _table(columns, [[row[name] for name in columns] for row in rows])
+
+
+def _table(columns, rows):
+    if "provider" in columns:
+        rows = [row for row in rows if row[columns.index("provider")] == "freqkit"]
+    return table(columns, rows)
+
+
+def _headings(path):
+    return {sheet.title: table([cell.value for cell in sheet[1]], []) for sheet in openpyxl.load_workbook(path)}
+
+
+def _variables(path):
+    """Without those that only `load` reads, which a later format may store otherwise."""
+    dataset = xr.load_dataset(path).drop_vars(["fitted", "covariance"], errors="ignore")
+    return {name: described(dataset[name]) for name in dataset.variables}
+
+
+def described(array):
+    found = {"dims": array.dims, "values": array.to_numpy()}
+    return plain(found | {key: array.attrs[key] for key in ("units",) if key in array.attrs})
