@@ -17,6 +17,7 @@ from freqkit.contracts.plugin import Plugin
 if TYPE_CHECKING:
     import pandas as pd
 
+    from freqkit.contracts.arguments import CriterionLike, EstimatorLike, FamilyLike, ProcessLike, ReaderLike
     from freqkit.contracts.criterion import Criterion
     from freqkit.contracts.distribution import Distribution
     from freqkit.contracts.estimator import Estimator
@@ -195,7 +196,7 @@ def plugins() -> "pd.DataFrame":
     return pd.DataFrame(rows, columns=["kind", "name", "provider"])
 
 
-def distribution(name: Any) -> "Distribution":
+def distribution(name: "FamilyLike") -> "Distribution":
     """The family of that name. A family object or a SciPy continuous distribution is taken too."""
     if not isinstance(name, str | Plugin) and not inspect.isclass(name):
         from freqkit.contracts.scipy_family import adapt
@@ -204,22 +205,22 @@ def distribution(name: Any) -> "Distribution":
     return cast("Distribution", _registry.find("distribution", name))
 
 
-def estimator(name: Any) -> "Estimator":
+def estimator(name: "EstimatorLike") -> "Estimator":
     """The estimator of that name. An estimator object is taken too."""
     return cast("Estimator", _registry.find("estimator", name))
 
 
-def criterion(name: Any) -> "Criterion":
+def criterion(name: "CriterionLike") -> "Criterion":
     """The criterion of that name. A criterion object is taken too."""
     return cast("Criterion", _registry.find("criterion", name))
 
 
-def process(name: Any) -> "Process":
+def process(name: "ProcessLike") -> "Process":
     """The stochastic process of that name. A process object is taken too."""
     return cast("Process", _registry.find("process", name))
 
 
-def reader(name: Any) -> "Reader":
+def reader(name: "ReaderLike") -> "Reader":
     """The reader of that name. A reader object is taken too."""
     return cast("Reader", _registry.find("reader", name))
 

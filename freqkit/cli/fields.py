@@ -5,7 +5,7 @@ import importlib.util
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -59,7 +59,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         levels["periods"] = [1 / chance if chance else 0 for chance in levels.pop("aep")]
     periods = levels.pop("periods", [10, 100])
 
-    from freqkit.inference.storage import write_dataset
+    from freqkit.storage.files import write_dataset
 
     with _opened(file, options["chunks"]) as dataset, _dask_progress(options["chunks"]):
         data = _samples(dataset, formula, options)
@@ -132,7 +132,7 @@ def _describe(path: Path, several: bool, period: float, at: Any, options: dict[s
             counts = dataset["choice"].to_series().replace("", "no fit").value_counts().rename("cells")
         outputs.print_table(counts, options["layout"])
         return
-    saved = fk.load(path)
+    saved = cast("fk.FieldResults", fk.load(path))
     summary = saved.summary()
     if options["layout"] == "text":
         outputs.print_summary(summary)

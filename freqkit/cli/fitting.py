@@ -63,8 +63,8 @@ def analyze(
     choosing |= taken(levels, "periods") | {name: levels[name] for name in ("seed",) if name in levels}
     data = _data(files, formula, options)
 
-    from freqkit.inference import defaults
-    from freqkit.inference.analysis import compare_each
+    from freqkit.engine import defaults
+    from freqkit.procedures.analysis import compare_each
 
     if options["method"] or options["settings"]:
         estimator = fk.estimator(options["method"] or defaults.ESTIMATOR)
@@ -150,7 +150,7 @@ def _check_outputs(files: tuple[Path, ...], save: Path | None, options: dict[str
     sources = [*files, *([Path(options["psf"])] if options.get("psf") else [])]
     outputs.check_outputs(sources, [save, options["plot"], *options["report"]])
     if options["report"]:
-        from freqkit.inference.presenting.reporting import check_path
+        from freqkit.presentation.reports.writing import check_path
 
         for path in options["report"]:
             check_path(path)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -27,7 +27,7 @@ def check_outputs(inputs: Iterable[Path], outputs: Iterable[Path | None]) -> Non
 
 
 def tell(notes: Iterable[str]) -> None:
-    from freqkit.display.summary import format_notes
+    from freqkit.messages.summary import format_notes
 
     if found := [with_flags(note, click.get_current_context()) for note in notes]:
         click.echo(f"\n{format_notes(found)}", err=True)
@@ -37,7 +37,7 @@ def wrote(path: Path) -> None:
     click.echo(f"Wrote {path}", err=True)
 
 
-def print_summary(summary: Any) -> None:
+def print_summary(summary: "fk.Summary") -> None:
     click.echo(summary.as_text(notes=False))
     tell(summary.notes)
 
@@ -55,31 +55,33 @@ def tidy(table: Any) -> Any:
 
 def print_table(table: Any, layout: str, path: Path | None = None) -> None:
     """To standard output, or to a .csv, .json or .xlsx file."""
-    from freqkit.display.summary import format_table
-    from freqkit.records.writing import replacing
-    from freqkit.report import tables
+    from freqkit.messages.summary import format_table
+    from freqkit.presentation.reports import tabular
+    from freqkit.storage.drafts import replacing
 
     table = tidy(table)
     if path is not None:
         fk.check_choice("ending of a table's file", layout := path.suffix.lower(), (".csv", ".json", ".xlsx"))
         with replacing(path) as draft:
             if layout == ".xlsx":
-                tables.write_workbook({"Table": table}, draft)
+                tabular.write_workbook({"Table": table}, draft)
             else:
-                draft.write_text(tables.as_csv(table) if layout == ".csv" else tables.as_json(table), encoding="utf-8")
+                draft.write_text(
+                    tabular.as_csv(table) if layout == ".csv" else tabular.as_json(table), encoding="utf-8"
+                )
         wrote(path)
     elif layout == "text":
         click.echo(format_table(table.set_index(table.columns[0]) if table.shape[1] > 1 else table))
     else:
-        click.echo(tables.as_csv(table) if layout == "csv" else tables.as_json(table), nl=False)
+        click.echo(tabular.as_csv(table) if layout == "csv" else tabular.as_json(table), nl=False)
 
 
 def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:
     import matplotlib
     import numpy as np
 
-    from freqkit.display.language import speaking
-    from freqkit.records.writing import replacing
+    from freqkit.presentation.language import speaking
+    from freqkit.storage.drafts import replacing
 
     fk.check_choice("ending of a plot's file", path.suffix.lower(), (".png", ".svg", ".pdf"))
     matplotlib.use("Agg")
@@ -88,14 +90,16 @@ def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:
     wrote(path)
 
 
-def present(subject: Any, levels: dict[str, Any], options: dict[str, Any]) -> None:
+def present(subject: "fk.Results | fk.Analysis", levels: dict[str, Any], options: dict[str, Any]) -> None:
     """Show a fit or an analysis as the options of `options.presenting` ask."""
-    from freqkit.inference.presenting import reporting
-    from freqkit.inference.presenting.findings import Findings
-    from freqkit.report import tables
+    from freqkit.models.facade import Facade, numbers_of
+    from freqkit.presentation.reports import tabular
+    from freqkit.presentation.reports.findings import Findings, Subject
+    from freqkit.presentation.reports.writing import write_report
 
     layout, command = options["layout"], click.get_current_context().meta["command"]
-    findings = Findings(subject, **levels) if layout != "text" or options["report"] else None
+    numbers = numbers_of(cast(Facade[Subject], subject))
+    findings = Findings(numbers, **levels) if layout != "text" or options["report"] else None
     if findings is None or layout == "text":
         print_summary(subject.summary(**levels))
     else:
@@ -103,13 +107,13 @@ def present(subject: Any, levels: dict[str, Any], options: dict[str, Any]) -> No
         notes = list(dict.fromkeys(found["notes"]["note"]))
         if layout == "csv":
             fk.check_choice("table of this result", options["table"], found)
-            click.echo(tables.as_csv(found[options["table"]]), nl=False)
+            click.echo(tabular.as_csv(found[options["table"]]), nl=False)
         else:
             about = {"options": findings.options, "versions": findings.versions, "sha256": findings.checksums}
-            click.echo(tables.as_json({**found, "notes": notes, **about}), nl=False)
+            click.echo(tabular.as_json({**found, "notes": notes, **about}), nl=False)
         tell(notes)
     for path in options["report"]:
-        reporting.write(findings, path, lang=options["lang"], title=options["title"], command=command)
+        write_report(findings or numbers, path, lang=options["lang"], title=options["title"], command=command)
         wrote(path)
     if options["plot"]:
         limits = {name: levels[name] for name in ("ci", "alpha") if name in levels}

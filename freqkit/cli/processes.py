@@ -2,7 +2,7 @@
 
 import inspect
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -89,7 +89,7 @@ def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
         # Rows without times are events, such as pairs of amounts, and every column counts.
         events = table is not None and table.shape[1] > 1 and table.index.dtype.kind != "M"
         fitted = fk.fit_process(
-            table if events else fk.read_record(files, **reading), name, **options["settings"] or {}
+            cast(Any, table) if events else fk.read_record(files, **reading), name, **options["settings"] or {}
         )
         click.echo(fitted.summary().as_text() + "\n", err=True)
     if options["save"]:

@@ -1,22 +1,19 @@
 """What a family gets for free from its cdf, or from its quantile function."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
+from freqkit.contracts.frozen import Family
 from freqkit.numerics import Array, find_root, unit_interval_rule, widen_bracket
-
-if TYPE_CHECKING:
-    from freqkit.contracts.distribution import Distribution
 
 # If the outermost node adds more than this share of an integral, the tail is too heavy for it to exist.
 DIVERGENT_SHARE = 1e-3
 ROUNDED_TAIL = 5e-16
 
 
-def quantile(family: "Distribution", p: Array, q: Array, params: Sequence[Array]) -> Array:
+def quantile(family: Family, p: Array, q: Array, params: Sequence[Array]) -> Array:
     """Invert the cdf at p, or the survival function at q = 1 - p, whichever is smaller."""
     low, high = family.support(*params)
     centre, width = _first(family, params, "location", 0.0), _first(family, params, "scale", 1.0)
@@ -43,17 +40,17 @@ def quantile(family: "Distribution", p: Array, q: Array, params: Sequence[Array]
     return np.where(np.isnan(target + sum(params)), np.nan, root)
 
 
-def _first(family: "Distribution", params: Sequence[Array], role: str, default: float) -> Array:
+def _first(family: Family, params: Sequence[Array], role: str, default: float) -> Array:
     pairs = zip(family.parameters, params, strict=True)
     return next((value for spec, value in pairs if spec.role == role and spec.in_data_units), default)
 
 
-def _at_log_odds(family: "Distribution", u: Array, params: Sequence[Array]) -> Array:
+def _at_log_odds(family: Family, u: Array, params: Sequence[Array]) -> Array:
     tail = special.expit(-np.abs(u))
     return np.where(u < 0, family.ppf(tail, *params), family.isf(tail, *params))
 
 
-def _log_odds(family: "Distribution", x: Array, params: Sequence[Array]) -> Array:
+def _log_odds(family: Family, x: Array, params: Sequence[Array]) -> Array:
     def excess(u: Array) -> Array:
         return _at_log_odds(family, u, params) - x
 
@@ -63,13 +60,13 @@ def _log_odds(family: "Distribution", x: Array, params: Sequence[Array]) -> Arra
     return np.where(np.isnan(root), beyond, root)
 
 
-def tails_from_quantiles(family: "Distribution", x: Array, params: Sequence[Array]) -> tuple[Array, Array]:
+def tails_from_quantiles(family: Family, x: Array, params: Sequence[Array]) -> tuple[Array, Array]:
     """The cdf and the survival function, by inverting the quantile function."""
     u = _log_odds(family, x, params)
     return special.expit(u), special.expit(-u)
 
 
-def logpdf_from_quantiles(family: "Distribution", x: Array, params: Sequence[Array]) -> Array:
+def logpdf_from_quantiles(family: Family, x: Array, params: Sequence[Array]) -> Array:
     """The log-density, from the slope of the quantile function in the log-odds."""
     # Further out the quantiles round to the end of the support, and their slope is lost.
     u = np.maximum(_log_odds(family, x, params), -18.0)
@@ -82,7 +79,7 @@ def logpdf_from_quantiles(family: "Distribution", x: Array, params: Sequence[Arr
     return special.log_expit(u) + special.log_expit(-u) - np.log(slope)
 
 
-def _quantile_nodes(family: "Distribution", params: Sequence[Array]) -> tuple[Array, Array, Array]:
+def _quantile_nodes(family: Family, params: Sequence[Array]) -> tuple[Array, Array, Array]:
     """Probabilities, weights and quantiles along a new last axis; the two outermost nodes are at its ends."""
     # Without a survival function of its own, a family's upper tail is rounded away below 1e-16.
     precise = family.defines("sf") or family.defines("isf")
@@ -98,7 +95,7 @@ def _integral(terms: Array) -> Array:
     return np.where(divergent, np.inf * np.sign(ends), terms.sum(axis=-1))
 
 
-def moments(family: "Distribution", order: int, params: Sequence[Array]) -> list[Array]:
+def moments(family: Family, order: int, params: Sequence[Array]) -> list[Array]:
     """The mean, the standard deviation and then standardised moments, by quadrature of the quantiles."""
     _, weights, x = _quantile_nodes(family, params)
     median = x[..., x.shape[-1] // 2]
@@ -110,7 +107,7 @@ def moments(family: "Distribution", order: int, params: Sequence[Array]) -> list
     return [mean, std, *higher]
 
 
-def lmoments(family: "Distribution", order: int, params: Sequence[Array]) -> list[Array]:
+def lmoments(family: Family, order: int, params: Sequence[Array]) -> list[Array]:
     """λ1, λ2 and then L-moment ratios, by quadrature of the quantiles."""
     p, weights, x = _quantile_nodes(family, params)
     median = x[..., x.shape[-1] // 2]

@@ -1,6 +1,8 @@
 """freqkit's exceptions and its warning."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 
@@ -26,6 +28,14 @@ class PluginError(FreqkitError):
 
 class FreqkitWarning(UserWarning):
     """A result stands, but needs care."""
+
+
+def warn(message: str) -> None:
+    """Raise a `FreqkitWarning` at the line that called freqkit."""
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("freqkit.", "functools")):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, FreqkitWarning, stacklevel=depth)
 
 
 def unknown(what: str, given: object, choices: Iterable[object]) -> DataError:

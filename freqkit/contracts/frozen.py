@@ -1,15 +1,37 @@
 """One member of a family, with SciPy's method names."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
+from freqkit.contracts.batch import Batch
 from freqkit.contracts.errors import DataError, check_choice
-from freqkit.numerics import Array, quiet
+from freqkit.contracts.parameter import Parameter
+from freqkit.numerics import Array, Seed, quiet
 
-if TYPE_CHECKING:
-    from freqkit.contracts.distribution import Distribution
+
+class Family(Protocol):
+    """A `Distribution`, as far as the modules that it is built on need to know it."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    domain: Literal["real", "positive", "non-negative"]
+
+    @property
+    def parameter_names(self) -> list[str]: ...
+    def defines(self, method: str) -> bool: ...
+    def support(self, *params: Array) -> tuple[Array, Array]: ...
+    def logpdf(self, x: Array, /, *params: Array) -> Array: ...
+    def cdf(self, x: Array, /, *params: Array) -> Array: ...
+    def logcdf(self, x: Array, /, *params: Array) -> Array: ...
+    def sf(self, x: Array, /, *params: Array) -> Array: ...
+    def ppf(self, p: Array, /, *params: Array) -> Array: ...
+    def isf(self, q: Array, /, *params: Array) -> Array: ...
+    def moments(self, order: int, /, *params: Array) -> Sequence[Array]: ...
+    def lmoments(self, order: int, /, *params: Array) -> Sequence[Array]: ...
+    def for_moments(self, sample: Batch) -> tuple["Family", Batch]: ...
+    def __call__(self, *values: Array, **named: Array) -> "Frozen": ...
 
 
 class Frozen:
@@ -18,12 +40,12 @@ class Frozen:
     Methods that only this family has, such as a mode, are reached here without their parameters.
     """
 
-    def __init__(self, family: "Distribution", args: Sequence[Array]) -> None:
+    def __init__(self, family: Family, args: Sequence[Array]) -> None:
         self.family = family
         self.args = tuple(args)
 
     @classmethod
-    def checked(cls, family: "Distribution", values: Sequence[Array], named: Mapping[str, Array]) -> Self:
+    def checked(cls, family: Family, values: Sequence[Array], named: Mapping[str, Array]) -> Self:
         """From a user's arguments, refusing those that are missing, unknown or out of range."""
         names = family.parameter_names
         for name in named:
@@ -136,7 +158,13 @@ class Frozen:
         above = self.sf(x)
         return np.where(above < 0.5, -ndtri(above), ndtri_exp(self.logcdf(x)))[()]
 
-    def rvs(self, size: Any = None, random_state: Any = None, *, seed: Any = None) -> Array:
+    def rvs(
+        self,
+        size: int | Sequence[int] | None = None,
+        random_state: Seed | np.random.RandomState = None,
+        *,
+        seed: Seed = None,
+    ) -> Array:
         """Random draws. Give ``seed`` (or SciPy's ``random_state``) to repeat them."""
         source = random_state if seed is None else seed
         generator = source if isinstance(source, np.random.RandomState) else np.random.default_rng(source)

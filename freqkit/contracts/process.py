@@ -5,7 +5,7 @@ import inspect
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,10 @@ import pandas as pd
 from freqkit.contracts.errors import DataError, PluginError, check_choice
 from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.plugin import Plugin
+from freqkit.numerics import Seed
+
+Estimated: TypeAlias = pd.Series | pd.DataFrame
+"""By parameter; a frame has a row for each month, hour or group."""
 
 
 class Process(Plugin):
@@ -71,13 +75,15 @@ class Process(Plugin):
         """Draw the fit. By default, a short simulation."""
         return self.simulate(200).plot(ax=ax, title=f"Simulated {self.name}")
 
-    def simulate(self, n: int = 1000, *, seed: Any = 0, members: int | None = None, **options: Any) -> Any:
+    def simulate(
+        self, n: int = 1000, *, seed: Seed = 0, members: int | None = None, **options: Any
+    ) -> pd.Series | pd.DataFrame:
         """n steps or events; ``members`` stacks that many runs under the index level ``member``."""
         self._require_parameters()
-        self._check_options("draw", options)
+        check_options(self, "draw", options)
         n, rng = self.count("n", n), np.random.default_rng(seed)
 
-        def realisation() -> Any:
+        def realisation() -> pd.Series | pd.DataFrame:
             drawn = self.draw(n, rng, **options)
             if isinstance(drawn, pd.Series | pd.DataFrame):
                 return drawn
@@ -129,16 +135,8 @@ class Process(Plugin):
             raise DataError(f"{purpose} needs observations; get the process from `fit_process`.")
         return self.fitted
 
-    def _check_options(self, method: str, options: Mapping[str, Any]) -> None:
-        """Refuse an option that ``draw`` or ``fit`` does not take."""
-        accepted = list(inspect.signature(getattr(self, method)).parameters.values())
-        if all(option.kind is not option.VAR_KEYWORD for option in accepted):
-            names = [option.name for option in accepted[2 if method == "draw" else 1 :]]
-            for given in options:
-                check_choice(f"{self.name} option", given, names)
-
     @staticmethod
-    def count(name: str, value: Any) -> int:
+    def count(name: str, value: object) -> int:
         """An option that must be a whole number of at least 1."""
         if not isinstance(value, numbers.Real) or not float(value).is_integer() or value < 1:
             raise DataError(f"{name}={value!r} is not a count; give a whole number of at least 1.")
@@ -153,3 +151,12 @@ class Process(Plugin):
     def _require_parameters(self) -> None:
         if missing := [name for name in self.parameter_names if not hasattr(self, name)]:
             raise DataError(f"{self.name} has no parameters yet; call it with {', '.join(missing)} first.")
+
+
+def check_options(process: Process, method: str, options: Mapping[str, Any]) -> None:
+    """Refuse an option that ``draw`` or ``fit`` does not take."""
+    accepted = list(inspect.signature(getattr(process, method)).parameters.values())
+    if all(option.kind is not option.VAR_KEYWORD for option in accepted):
+        names = [option.name for option in accepted[2 if method == "draw" else 1 :]]
+        for given in options:
+            check_choice(f"{process.name} option", given, names)

@@ -78,7 +78,7 @@ class ScipyFamily(Distribution):
     def _shape_parameters(self) -> list[Parameter]:
         # Shape domains are private in SciPy, and a user's own subclass has none.
         if hasattr(self.scipy, "_shape_info"):
-            domains = [(info.name, *getattr(info, "endpoints", info.domain)) for info in self.scipy._shape_info()]
+            domains = [(info.name, *getattr(info, "endpoints", info.domain)) for info in self.scipy._shape_info()]  # noqa: SLF001
         else:
             domains = [(name, -np.inf, np.inf) for name in (self.scipy.shapes or "").replace(",", " ").split()]
         return [Parameter.shape(name, lower=float(low), upper=float(high)) for name, low, high in domains]

@@ -8,7 +8,7 @@ from importlib import resources
 import pandas as pd
 
 from freqkit.contracts.errors import check_choice
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 
 __all__ = ["load", "names"]
 

@@ -10,11 +10,11 @@ import pandas as pd
 from freqkit.contracts.batch import Batch
 from freqkit.contracts.criterion import Criterion
 from freqkit.contracts.estimator import Status
-from freqkit.inference.fits import Fits, Plan
-from freqkit.inference.formula import Terms, orthogonalize
-from freqkit.inference.pivots import at_the_estimate
-from freqkit.inference.targets import Target, delta_errors
+from freqkit.engine.plan import Fits, Plan
+from freqkit.formulas.terms import Terms, orthogonalize
 from freqkit.numerics import Array, Mask
+from freqkit.uncertainty.pivots import at_the_estimate
+from freqkit.uncertainty.targets import Target, delta_errors
 
 Designs = Mapping[str, Array]
 Asked = Callable[[Designs], Target]

@@ -9,10 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from freqkit import registry
+from freqkit.contracts.arguments import Candidates, CriterionLike, EstimatorLike
+from freqkit.engine import defaults
 from freqkit.fields.fitting import fit_field
 from freqkit.fields.results import FieldResults
-from freqkit.inference import defaults
-from freqkit.inference.selection import SAME, parse_candidates
+from freqkit.procedures.candidates import parse_candidates
+from freqkit.procedures.screens import SAME
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +40,13 @@ class FieldChoice:
 
 
 def compare_field(
-    data: Any,
-    source: Any = None,
+    data: xr.DataArray | xr.Dataset | str,
+    source: xr.DataArray | xr.Dataset | None = None,
     /,
     *,
-    candidates: Any,
-    criterion: Any = defaults.FORMULA_CRITERION,
-    method: Any = defaults.ESTIMATOR,
+    candidates: Candidates,
+    criterion: CriterionLike = defaults.FORMULA_CRITERION,
+    method: EstimatorLike = defaults.ESTIMATOR,
     **options: Any,
 ) -> FieldChoice:
     """Fit each candidate, written as for `compare`, with the arguments of `fit_field`, and take each cell's best."""

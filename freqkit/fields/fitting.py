@@ -2,40 +2,42 @@
 
 import re
 from collections.abc import Hashable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from freqkit import registry
+from freqkit.contracts.arguments import EstimatorLike, FamilyLike, Tail, Zeros
+from freqkit.contracts.distribution import Distribution
 from freqkit.contracts.errors import DataError, check_choice
 from freqkit.contracts.estimator import Estimator
+from freqkit.engine import defaults, diagnosis
+from freqkit.engine.occurrence import Annual, occurrence_for
+from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Cells, Covariates
 from freqkit.fields.mapping import map_cells
 from freqkit.fields.results import FieldResults, Source
-from freqkit.inference import defaults, diagnosis
-from freqkit.inference.fits import Plan, block_size
-from freqkit.inference.formula import covariates_of, parse, with_time_fields
-from freqkit.inference.model import Model
-from freqkit.inference.occurrence import Annual, WithZeros
+from freqkit.fitted.specification import Specification
+from freqkit.formulas.parsing import covariates_of, parse
+from freqkit.formulas.tables import with_time_fields
 from freqkit.records.values import listed
 
 
 def fit_field(
-    data: Any,
-    source: Any = None,
+    data: xr.DataArray | xr.Dataset | str,
+    source: xr.DataArray | xr.Dataset | None = None,
     /,
-    dist: Any = None,
-    method: Any = defaults.ESTIMATOR,
+    dist: FamilyLike | None = None,
+    method: EstimatorLike = defaults.ESTIMATOR,
     *,
     dim: Hashable | None = None,
     fixed: Mapping[str, float] | None = None,
-    tail: str | None = None,
-    zeros: str | None = None,
+    tail: Tail | None = None,
+    zeros: Zeros | None = None,
     workers: int | None = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: object,
 ) -> FieldResults:
     """Fit along ``dim`` in every cell: ``fit_field(array)``, or ``fit_field("~ year", array)``.
 
@@ -54,17 +56,19 @@ def fit_field(
         progress: Whether to show a bar; by default, on a terminal.
         **options: The estimator's own options.
     """
-    formula, data = (data, source) if isinstance(data, str) else (None, data)
-    if not isinstance(data, xr.DataArray | xr.Dataset) or (formula is None and source is not None):
+    formula, given = (data, source) if isinstance(data, str) else (None, data)
+    if not isinstance(given, xr.DataArray | xr.Dataset) or (formula is None and source is not None):
         raise DataError("fit_field takes a DataArray or Dataset, after any formula; give the rest by name.")
     estimator = registry.estimator(method).with_options(**options)
     family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
-    values = _response(data, parse(formula, family)[0].strip("`") if formula else "")
+    values = _response(given, parse(formula, family)[0].strip("`") if formula else "")
     if dim is None:
         dim = next((name for name in ("time", "year") if name in values.dims), "time")
     check_choice("dimension", dim, values.dims)
 
-    variables = {str(name): data[name] for name in (data.variables if isinstance(data, xr.Dataset) else data.coords)}
+    variables = {
+        str(name): given[name] for name in (given.variables if isinstance(given, xr.Dataset) else given.coords)
+    }
     shared = pd.DataFrame(index=values.get_index(dim))
     shared = with_time_fields(shared) if formula else shared
     used = covariates_of(formula, family, [*shared.columns, *variables]) if formula else []
@@ -75,11 +79,8 @@ def fit_field(
         if dim not in array.dims or array.dtype.kind not in "fiub":
             raise DataError(f"The covariate {name} must be numbers that vary along {dim}; remove it or convert it.")
 
-    check_choice("zeros option", zeros or "mass", ("mass", "values"))
-    tail = tail or values.attrs.get("tail", "upper")
-    mass = zeros == "mass" or (zeros is None and tail == "lower")
     covariates = Covariates(shared[[name for name in used if name not in own]], tuple(own))
-    model, cells = build(family, estimator, formula, fixed, tail, mass, covariates)
+    model, cells = build(family, estimator, formula, fixed, occurrence_for(values.attrs, tail, zeros), covariates)
     fitted = Source(values, own, str(dim))
     outputs, block = 3 + cells.size + cells.size**2, block_size(values.sizes[dim])
     packed = map_cells(cells.fit, fitted.inputs, outputs, block, workers=workers, progress=progress)
@@ -88,17 +89,22 @@ def fit_field(
 
 
 def build(
-    family: Any, estimator: Estimator, formula: str | None, fixed: Any, tail: str, mass: bool, covariates: Covariates
-) -> tuple[Model, Cells]:
+    family: Distribution,
+    estimator: Estimator,
+    formula: str | None,
+    fixed: Mapping[str, float] | None,
+    occurrence: Annual,
+    covariates: Covariates,
+) -> tuple[Specification, Cells]:
     """A model of a stand-in cell, which checks the options and names the terms, and the model for all cells."""
     # Covariates that differ by cell are not read here, since that would compute a lazy array.
     stand_ins = 1 + np.random.default_rng(defaults.SEED).random((len(covariates.own), len(covariates.shared)))
     frame = covariates.shared.assign(**dict(zip(covariates.own, stand_ins, strict=True)))
     frame = frame[frame.notna().all(axis=1)]
-    model = Model(np.ones(len(frame)), family, fixed=fixed, tail=tail)
+    model = Specification(np.ones(len(frame)), family, fixed)
     if formula is not None:
-        model._add_terms(formula, frame)
-    for terms in model._terms.values():
+        model.add_terms(formula, frame)
+    for terms in model.terms.values():
         for name in covariates.own:
             if (alias := terms.expression.aliases.get(name)) and (
                 alias in terms.learnt_from or re.search(rf"\bC\(\s*{alias}", terms.expression.text)
@@ -107,9 +113,9 @@ def build(
                     f"{name} differs by cell, so it has no single centre, knots or categories; use plain terms "
                     f"such as {name} + I({name}**2), or transform it first."
                 )
-    plan = Plan(model._structure, estimator, (WithZeros if mass else Annual)(tail))
-    diagnosis.check_method(plan, model._batch, "observed")
-    return model, Cells(plan, model._terms, covariates)
+    plan = Plan(model.structure, estimator, occurrence)
+    diagnosis.check_method(plan, model.batch, "observed")
+    return model, Cells(plan, model.terms, covariates)
 
 
 def _response(data: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:

@@ -1,21 +1,28 @@
 """Fits by group and by moving window: one record, rearranged as a field with one dimension."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from freqkit.contracts.arguments import ArrayData, Numbers, ValuesLike, check_count
 from freqkit.contracts.errors import DataError, check_choice
 from freqkit.fields.fitting import fit_field
-from freqkit.inference.formula import with_time_fields
-from freqkit.inference.limits import check_count
-from freqkit.inference.model import is_peaks
-from freqkit.inference.sample import Sample
+from freqkit.formulas.tables import with_time_fields
 from freqkit.numerics import Array
+from freqkit.records.sample import Sample
 
 
-def fit_groups(data: Any, by: Any, *, periods: Any = (), smooth: int = 1, **options: Any) -> xr.Dataset:
+def fit_groups(
+    data: ValuesLike,
+    by: str | Sequence[Hashable] | ArrayData,
+    *,
+    periods: Numbers = (),
+    smooth: int = 1,
+    **options: Any,
+) -> xr.Dataset:
     """Fit each group of a Series, giving the Dataset of `FieldResults.to_dataset` along the groups.
 
     Args:
@@ -32,7 +39,7 @@ def fit_groups(data: Any, by: Any, *, periods: Any = (), smooth: int = 1, **opti
         labels = index.to_frame(index=False) if index.nlevels > 1 else with_time_fields(pd.DataFrame(index=index))
         check_choice("grouping", by, labels.columns)
         by = labels[by]
-    if len(by) != len(sample) or pd.isna(by).any():
+    if len(np.asarray(by)) != len(sample) or pd.isna(by).any():
         raise DataError(f"by= must label each of the {len(sample)} values; give that many labels, none missing.")
     keys, group = np.unique(np.asarray(by), return_inverse=True)
     member = pd.Series(group).groupby(group).cumcount().to_numpy()
@@ -41,7 +48,9 @@ def fit_groups(data: Any, by: Any, *, periods: Any = (), smooth: int = 1, **opti
     return _fit(table, str(getattr(by, "name", None) or "group"), keys, sample, periods, smooth, options)
 
 
-def fit_windows(data: Any, window: int = 30, *, periods: Any = (), smooth: int = 1, **options: Any) -> xr.Dataset:
+def fit_windows(
+    data: ValuesLike, window: int = 30, *, periods: Numbers = (), smooth: int = 1, **options: Any
+) -> xr.Dataset:
     """Fit each run of ``window`` calendar years, labelled by its middle; the rest is as for `fit_groups`."""
     sample = _plain(data)
     check_count("window", window, 1)
@@ -56,14 +65,16 @@ def fit_windows(data: Any, window: int = 30, *, periods: Any = (), smooth: int =
     return _fit(table, "year", years[: len(table)] + window // 2, sample, periods, smooth, options)
 
 
-def _plain(data: Any) -> Sample:
+def _plain(data: ValuesLike) -> Sample:
     sample = Sample.of(data)
-    if sample.censored is not None or is_peaks(sample) or not len(sample):
+    if sample.censored is not None or sample.is_peaks or not len(sample):
         raise DataError("Groups and windows take plain values, not censored rows or peaks; use a formula with fk.fit.")
     return sample
 
 
-def _fit(table: Array, dim: str, keys: Array, sample: Sample, periods: Any, smooth: int, options: Any) -> xr.Dataset:
+def _fit(
+    table: Array, dim: str, keys: Array, sample: Sample, periods: Numbers, smooth: int, options: Any
+) -> xr.Dataset:
     check_count("smooth", smooth, 1)
     attrs = {key: sample.attrs[key] for key in ("units", "tail") if key in sample.attrs}
     dataset = fit_field(

@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 import xarray as xr
 
-from freqkit.display.progress import progress as with_progress
+from freqkit.messages.progress import progress as with_progress
 from freqkit.numerics import Array
 
 OUTPUT = "_output"

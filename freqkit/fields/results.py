@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -10,21 +10,26 @@ import xarray as xr
 from scipy import special
 
 from freqkit import registry
+from freqkit.contracts.arguments import CovariatesLike, CriterionLike, Numbers, PathLike, check_alpha, check_count
 from freqkit.contracts.errors import DataError, check_choice
 from freqkit.contracts.estimator import Status
-from freqkit.contracts.note import Note
-from freqkit.display.summary import Summary
+from freqkit.engine import defaults
+from freqkit.engine.periods import resolve_periods
+from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
 from freqkit.fields.mapping import OUTPUT, map_cells
-from freqkit.inference import defaults, limits
-from freqkit.inference import periods as period_rules
-from freqkit.inference.fits import Plan, block_size
-from freqkit.inference.formula import TIME_FIELDS, covariate_frame
-from freqkit.inference.model import Model
-from freqkit.inference.presenting import describing
-from freqkit.inference.presenting.datasets import annotated, parameter_name
-from freqkit.inference.targets import Levels, Parameters, Target, reported
+from freqkit.fitted.specification import Specification
+from freqkit.formulas.restriction import check_formula
+from freqkit.formulas.tables import TIME_FIELDS, covariate_frame
+from freqkit.messages.summary import Summary
 from freqkit.numerics import Array
+from freqkit.presentation import plots
+from freqkit.presentation.datasets import annotated, parameter_name
+from freqkit.presentation.summaries.field import summarize_field
+from freqkit.storage import recipes
+from freqkit.storage.files import write_dataset
+from freqkit.uncertainty.limits import caution, check_tails
+from freqkit.uncertainty.targets import Levels, Parameters, Target, reported
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +73,7 @@ class FieldResults:
 
     def __init__(
         self,
-        model: Model,
+        model: Specification,
         cells: Cells,
         packed: xr.DataArray,
         time: xr.DataArray,
@@ -105,11 +110,11 @@ class FieldResults:
 
     def conf_int(self, alpha: float = 0.05) -> xr.Dataset:
         """Wald limits, as ``lower`` and ``upper``."""
-        limits.check_alpha(alpha)
+        check_alpha(alpha)
         margin = special.ndtri(1 - alpha / 2) * self.bse
         return xr.Dataset({"lower": self.params - margin, "upper": self.params + margin})
 
-    def criterion(self, name: Any, **options: Any) -> xr.DataArray:
+    def criterion(self, name: CriterionLike, **options: Any) -> xr.DataArray:
         """A measure of fit for each cell."""
         criterion = registry.criterion(name).with_options(**options)
         found = self._map(partial(self._cells.criterion, criterion), self._data.inputs, 1, block_size(self._time.size))
@@ -117,8 +122,8 @@ class FieldResults:
 
     def significance(self, coefficient: str, fdr: float = 0.05) -> xr.Dataset:
         """Wald ``pvalue``, Benjamini and Hochberg's ``qvalue``, and which cells are ``significant`` at this rate."""
-        check_choice("coefficient", coefficient, self._model.exog_names)
-        limits.check_alpha(fdr, "fdr")
+        check_choice("coefficient", coefficient, self._model.coefficient_names)
+        check_alpha(fdr, "fdr")
         z = (self.params / self.bse).sel(coefficient=coefficient)
         p = xr.apply_ufunc(special.erfc, abs(z) / np.sqrt(2), dask="parallelized")
         whole, dims = p.chunk(-1) if p.chunks else p, [p.dims]
@@ -129,12 +134,12 @@ class FieldResults:
 
     def return_level(
         self,
-        periods: Any = None,
-        at: Any = None,
-        ci: str | None = "delta",
+        periods: Numbers | None = None,
+        at: CovariatesLike | None = None,
+        ci: Literal["delta", "bootstrap", None] = "delta",
         alpha: float = 0.05,
         *,
-        aep: Any = None,
+        aep: Numbers | None = None,
         replicates: int = 1000,
         seed: int = defaults.SEED,
     ) -> xr.Dataset:
@@ -144,15 +149,15 @@ class FieldResults:
         it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
         """
         check_choice("ci", ci, ("delta", "bootstrap", None))
-        limits.check_alpha(alpha)
-        years, frequency = period_rules.resolve(periods, aep, self._cells.plan.occurrence, 1.0)
+        check_alpha(alpha)
+        years, frequency = resolve_periods(periods, aep, self._cells.plan.occurrence, 1.0)
         where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
         width, extra = len(years) * len(where.covariates.shared), {}
         level = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], width)
         if ci == "bootstrap":
-            limits.check_count("replicates", replicates, 2)
-            limits.check_count("seed", seed, 0)
-            limits.check_tails(replicates, alpha)
+            check_count("replicates", replicates, 2)
+            check_count("seed", seed, 0)
+            check_tails(replicates, alpha)
             job = partial(self._cells.bootstrap, asked, where.covariates, alpha, replicates, seed)
             block = block_size(replicates * max(self._time.size, width))
             found = self._map(job, self._data.inputs + where.arrays, 3 * width + 1, block)
@@ -171,9 +176,9 @@ class FieldResults:
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
-        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(describing.caution(variant)) or None)
+        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(caution(variant)) or None)
 
-    def to_dataset(self, periods: Any = (), at: Any = None, **options: Any) -> xr.Dataset:
+    def to_dataset(self, periods: Numbers = (), at: CovariatesLike | None = None, **options: Any) -> xr.Dataset:
         """Each parameter and its standard error, the status, and levels with the options of `return_level`."""
         variables = {"status": self._flags, "nobs": self.nobs, "llf": self.llf}
         where = self._at(at)
@@ -196,60 +201,66 @@ class FieldResults:
     def summary(self) -> Summary:
         """How many cells have each status, and the spread of each estimate. This computes a lazy field."""
         codes, params = xr.Dataset({"codes": self._codes, "params": self.params}).compute().values()
-        counts = pd.DataFrame({"cells": np.bincount(np.ravel(codes).astype(int), minlength=len(Status))}, STATUS_NAMES)
-        names = self._model.exog_names
-        estimates = pd.DataFrame(
-            params.to_numpy().reshape(-1, len(names))[np.ravel(codes) == Status.CONVERGED], columns=names
-        )
-        spread = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["5%", "median", "95%"], axis=1)
-        facts: dict[str, object] = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
-        facts |= {"Along": f"{self._time.size} {self._time.name}", "Formula": self._model.formula, "Units": self._units}
-        notes = [Note("Degenerate cells are empty, constant or too short."), *filter(None, [self.dist.convention])]
-        return Summary(
-            f"{self.dist.name} fitted by {self.method} in each cell",
-            facts={name: value for name, value in facts.items() if value},
-            tables={"Statuses": counts, "Estimates in the converged cells": spread},
-            notes=notes,
-        )
+        return summarize_field(self._model, self.method, codes, params, self._time, self._units)
 
     def plot(
         self,
         coefficient: str | None = None,
         *,
         period: float | None = None,
-        at: Any = None,
+        at: CovariatesLike | None = None,
         ax: "Axes | None" = None,
         **style: Any,
     ) -> "Axes":
         """Map a coefficient (by default the first), or the level of a ``period``; ``style`` goes to xarray's plot."""
-        from matplotlib import pyplot
-
-        from freqkit.display.fonts import legible
-
         if period is None:
-            check_choice("coefficient", name := coefficient or self._model.exog_names[0], self._model.exog_names)
+            check_choice(
+                "coefficient", name := coefficient or self._model.coefficient_names[0], self._model.coefficient_names
+            )
             shown = self.params.sel(coefficient=name, drop=True).rename(name)
         else:
             shown = self.return_level(period, at, ci=None)["level"].assign_attrs(long_name=f"{period:g}-year level")
-        shown = shown.squeeze(drop=True)
-        if shown.ndim not in (1, 2):
-            raise DataError(
-                f"A map needs one or two dimensions, not {shown.dims}; give one row in at=, or select first."
-            )
-        ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
-        xr.plot.plot(shown, ax=ax, **({"robust": True} if shown.ndim == 2 else {"marker": "o"}) | style)
-        for each in ax.figure.axes if shown.ndim == 2 else [ax]:
-            legible(each)
-        return ax
+        return plots.maps.draw(shown, ax, style)
 
-    def save(self, path: Any, periods: Any = None, at: Any = None, **options: Any) -> None:
+    def save(
+        self, path: PathLike, periods: Numbers | None = None, at: CovariatesLike | None = None, **options: Any
+    ) -> None:
         """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`.
 
         With ``periods``, the file also holds what `to_dataset` gives for these arguments, for other programs.
         """
-        from freqkit.fields import saving
-
-        saving.save(self, path, xr.Dataset() if periods is None else self.to_dataset(periods, at, **options))
+        extras = xr.Dataset() if periods is None else self.to_dataset(periods, at, **options)
+        model, cells, occurrence = self._model, self._cells, self._cells.plan.occurrence
+        if model.formula is not None:
+            check_formula(model.formula, model.dist, list(model.covariates.columns))
+        specification = recipes.encode(
+            model.dist,
+            cells.plan.estimator,
+            formula=model.formula,
+            covariates=recipes.covariates_to_plain(cells.covariates.shared),
+            by_cell=cells.covariates.own,
+            fixed=model.fixed,
+            tail=occurrence.tail,
+            zeros=occurrence.zeros,
+            dim=self._time.name,
+            units=self._units,
+        )
+        variables = {
+            "status": self._flags,
+            "nobs": self.nobs,
+            "llf": self.llf,
+            "params": self.params,
+            "bse": self.bse,
+            "fitted": self._coefficients.rename({OUTPUT: "fitted_coefficient"}),
+            "covariance": self._covariance.rename({OUTPUT: "coefficient_pair"}),
+        }
+        dataset = xr.Dataset(variables, attrs={"model": specification}).assign_coords(
+            {self._time.name: self._time.variable}
+        )
+        if self._time.name in extras.coords and not extras[self._time.name].variable.equals(self._time.variable):
+            extras = extras.rename({self._time.name: f"at_{self._time.name}"})
+        dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
+        write_dataset(dataset.drop_encoding(), path, "field")
 
     @property
     def _flags(self) -> xr.DataArray:
@@ -279,7 +290,7 @@ class FieldResults:
     @property
     def _anywhere(self) -> At:
         """One row of covariates, for quantities that do not depend on them."""
-        frame = self._model._covariates.iloc[:1] if self._cells.terms else pd.DataFrame(index=[0])
+        frame = self._model.covariates.iloc[:1] if self._cells.terms else pd.DataFrame(index=[0])
         return At(Covariates(frame, ()), [], None)
 
     def _at(self, at: Any) -> At:
@@ -295,7 +306,7 @@ class FieldResults:
             if isinstance(value, xr.DataArray) and set(value.dims) & set(self.llf.dims)
         }
         frame = covariate_frame({name: value for name, value in given.items() if name not in maps} if maps else at)
-        self._model._designs(frame.assign(**dict.fromkeys(maps, 1.0)))
+        self._model.designs(frame.assign(**dict.fromkeys(maps, 1.0)))
         for name, array in maps.items():
             if set(array.dims) - set(self.llf.dims):
                 raise DataError(f"{name} in at= has the dimensions {array.dims}; give one value for each cell.")
@@ -313,7 +324,7 @@ class FieldResults:
         return self._map(partial(job, asked, at.covariates), inputs + at.arrays, width, block_size(8 * width))
 
     def _by_coefficient(self, job: Callable[..., Array], inputs: Inputs) -> xr.DataArray:
-        names = self._model.exog_names
+        names = self._model.coefficient_names
         found = self._evaluate(job, partial(_reported, self._cells.plan), self._anywhere, inputs, len(names))
         return found.rename({OUTPUT: "coefficient"}).assign_coords(coefficient=names)
 

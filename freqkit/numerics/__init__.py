@@ -1,6 +1,6 @@
 """Batched numerical tools, for the core and for plugins. Samples lie along the last axis."""
 
-from freqkit.numerics.arrays import Array, Derivatives, Mask, Rows, quiet
+from freqkit.numerics.arrays import Array, Derivatives, Mask, Rows, Seed, quiet
 from freqkit.numerics.differences import differentiate, gauss_newton, jacobian
 from freqkit.numerics.lmoments import sorted_lmoments
 from freqkit.numerics.newton import Optimum, invert, maximize
@@ -14,6 +14,7 @@ __all__ = [
     "Mask",
     "Optimum",
     "Rows",
+    "Seed",
     "differentiate",
     "expm1_over",
     "find_root",

@@ -1,7 +1,7 @@
 """Names for arrays, and the floating-point policy."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = Any
 Mask: TypeAlias = Any
 Rows: TypeAlias = NDArray[np.intp]
+Seed: TypeAlias = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 Derivatives: TypeAlias = tuple[Array, Array, Array]
 """Values (rows,), gradients (rows, p) and Hessians (rows, p, p)."""
 

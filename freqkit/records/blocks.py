@@ -3,28 +3,47 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 
+from freqkit.contracts.arguments import Aggregate, Duration, Durations, Months, ValuesLike
 from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 from freqkit.numerics import Array, quiet
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of
 from freqkit.records.values import as_series, listed, numbers
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+Gridded = TypeVar("Gridded", bound="xr.DataArray")
 CARRIED = ("units", "station", "source", "title", "checksums")
 
 
+# fmt: off
+@overload
+def block_maxima(record: Gridded, duration: Durations = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dim: str = ...) -> Gridded: ...
+@overload
+def block_maxima(record: ValuesLike, duration: Duration | None = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dates: Literal[False] = ..., dim: str = ...) -> pd.Series: ...
+@overload
+def block_maxima(record: ValuesLike, duration: Durations = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dates: bool = ..., dim: str = ...) -> pd.DataFrame: ...
+# fmt: on
 def block_maxima(
-    record: Any,
-    duration: Any = None,
+    record: ValuesLike,
+    duration: Durations = None,
     year_start: int = 1,
-    months: Sequence[int] | None = None,
+    months: Months = None,
     min_coverage: float = 0.9,
     *,
-    aggregate: str | None = None,
+    aggregate: Aggregate | None = None,
     dates: bool = False,
     dim: str = "time",
 ) -> Any:
@@ -45,14 +64,28 @@ def block_maxima(
     return _Extremes("upper", year_start, months, min_coverage, aggregate).of(record, duration, dates, dim)
 
 
+# fmt: off
+@overload
+def block_minima(record: Gridded, duration: Durations = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dim: str = ...) -> Gridded: ...
+@overload
+def block_minima(record: ValuesLike, duration: Duration | None = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dates: Literal[False] = ..., dim: str = ...) -> pd.Series: ...
+@overload
+def block_minima(record: ValuesLike, duration: Durations = ...,
+    year_start: int = ..., months: Months = ..., min_coverage: float = ..., *, aggregate: Aggregate | None = ...,
+    dates: bool = ..., dim: str = ...) -> pd.DataFrame: ...
+# fmt: on
 def block_minima(
-    record: Any,
-    duration: Any = None,
+    record: ValuesLike,
+    duration: Durations = None,
     year_start: int = 1,
-    months: Sequence[int] | None = None,
+    months: Months = None,
     min_coverage: float = 0.9,
     *,
-    aggregate: str | None = None,
+    aggregate: Aggregate | None = None,
     dates: bool = False,
     dim: str = "time",
 ) -> Any:
@@ -75,9 +108,9 @@ class _Calendar:
 class _Extremes:
     tail: str
     year_start: int
-    months: Sequence[int] | None
+    months: Months
     min_coverage: float
-    aggregate: str | None
+    aggregate: Aggregate | None
 
     def of(self, record: Any, duration: Any, dates: bool, dim: str) -> Any:
         for month in (self.year_start, *self._season):

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from freqkit.contracts.arguments import Numbers, ScipyCensored, ValuesLike
 from freqkit.contracts.errors import DataError
 from freqkit.numerics import Array, Rows, quiet
 from freqkit.records.values import as_series, numbers, place_of
@@ -25,11 +26,12 @@ class Censored:
         ceiling: Likewise above.
         step: The width of the classes in which a row is recorded; 0 if it is exact.
         historic: Whether a row lies outside the gauged record.
+        unknown_extremes: For `type2`, how many of the smallest and of the largest values are unknown.
     """
 
     _ROWS = ("lower", "upper", "floor", "ceiling", "step", "historic", "index")
 
-    def __init__(self, lower: Any, upper: Any) -> None:
+    def __init__(self, lower: ValuesLike, upper: ValuesLike) -> None:
         low, high = as_series(lower), as_series(upper)
         if len(low) != len(high):
             raise DataError(f"There are {len(low)} lower ends and {len(high)} upper ends; give both for every row.")
@@ -51,10 +53,10 @@ class Censored:
         self.floor, self.ceiling = _limits(self.lower, self.upper), -_limits(-self.upper, -self.lower)
         self.step = np.where(np.isfinite(self.upper - self.lower), self.upper - self.lower, 0.0)
         self.historic = np.zeros(len(self), bool)
-        self._extremes = (0, 0)
+        self.unknown_extremes = (0, 0)
 
     @staticmethod
-    def type1(values: Any, left: Any = None, right: Any = None) -> "Censored":
+    def type1(values: ValuesLike, left: Numbers | None = None, right: Numbers | None = None) -> "Censored":
         """A gauge's range: values below ``left`` or above ``right`` are known only to be so.
 
         A value that equals a limit is exact, so enter a reading that was off the scale as anything beyond it.
@@ -70,7 +72,7 @@ class Censored:
         return sample
 
     @staticmethod
-    def type2(values: Any, left: int = 0, right: int = 0) -> "Censored":
+    def type2(values: ValuesLike, left: int = 0, right: int = 0) -> "Censored":
         """The ``left`` smallest and ``right`` largest values are known only to lie beyond the others."""
         series = as_series(values)
         x = numbers(series, infinite=True)
@@ -82,11 +84,11 @@ class Censored:
         ends = np.full((2, len(x)), np.nan)
         ends[:, present] = np.concatenate(_without_extremes(x[None, present], left, right))
         sample = _like(series, *ends)
-        sample._extremes = (left, right)
+        sample.unknown_extremes = (left, right)
         return sample
 
     @staticmethod
-    def rounded(values: Any, step: float) -> "Censored":
+    def rounded(values: ValuesLike, step: float) -> "Censored":
         """Readings rounded to a gauge's step: each is an interval one step wide, centred on the reading."""
         if not 0 < step < np.inf:
             raise DataError(f"step={step!r} is not possible; give the gauge's step, a number above 0.")
@@ -95,9 +97,9 @@ class Censored:
         return _like(series, x - step / 2, x + step / 2)
 
     @staticmethod
-    def from_scipy(data: Any) -> "Censored":
+    def from_scipy(data: ScipyCensored) -> "Censored":
         """From ``scipy.stats.CensoredData``, which keeps no order: exact rows, then left, right and intervals."""
-        exact, left, right, closed = data._uncensored, data._left, data._right, data._interval
+        exact, left, right, closed = (getattr(data, f"_{kind}") for kind in ("uncensored", "left", "right", "interval"))
         lower = np.concatenate([exact, np.full(len(left), -np.inf), right, closed[:, 0]])
         return Censored(lower, np.concatenate([exact, left, np.full(len(right), np.inf), closed[:, 1]]))
 
@@ -123,15 +125,15 @@ class Censored:
         taken = copy.copy(self)
         for name in self._ROWS:
             setattr(taken, name, getattr(self, name)[positions])
-        if any(self._extremes):
-            taken._extremes = taken.counts["left"], taken.counts["right"]
+        if any(self.unknown_extremes):
+            taken.unknown_extremes = taken.counts["left"], taken.counts["right"]
         return taken
 
     @quiet
     def censor(self, draws: Array) -> tuple[Array, Array]:
         """The ends of simulated values (samples, rows), had they been observed as this record was."""
-        if any(self._extremes):
-            return _without_extremes(draws, *self._extremes)
+        if any(self.unknown_extremes):
+            return _without_extremes(draws, *self.unknown_extremes)
         classes = self.lower + self.step * np.floor((draws - self.lower) / self.step)
         lower = np.where(self.step > 0, classes, draws)
         return _outside(

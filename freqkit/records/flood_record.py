@@ -1,14 +1,14 @@
 """Gauged and historic floods, with what would have been noticed in each year."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError, FreqkitWarning
-from freqkit.contracts.note import Note
+from freqkit.contracts.arguments import ValuesLike
+from freqkit.contracts.errors import DataError, warn
+from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.values import as_series, listed, numbers
 
@@ -26,10 +26,10 @@ class FloodRecord(Censored):
 
     def __init__(
         self,
-        peaks: Any,
+        peaks: ValuesLike,
         historic: Iterable[int] = (),
-        intervals: Iterable[Sequence[Any]] = (),
-        thresholds: Iterable[Sequence[Any]] = (),
+        intervals: Iterable[Sequence[float | None]] | pd.DataFrame = (),
+        thresholds: Iterable[Sequence[float | None]] | pd.DataFrame = (),
     ) -> None:
         series = as_series(peaks)
         flows = pd.Series(numbers(series), _years(series.index))
@@ -66,7 +66,7 @@ class FloodRecord(Censored):
                 years=listed(years[unseen]),
             )
             self.attrs["notes"] = [*self.attrs.get("notes", ()), note]
-            warnings.warn(note, FreqkitWarning, stacklevel=2)
+            warn(note)
 
     def _mark_historic(self, years: list[int], perceived: set[int]) -> None:
         for year in years:

@@ -1,16 +1,15 @@
 """The L-moments of one sample."""
 
-from typing import Any
-
 import pandas as pd
 
+from freqkit.contracts.arguments import ValuesLike
 from freqkit.contracts.batch import Batch
 from freqkit.contracts.errors import DataError
 from freqkit.records.censored import Censored
 from freqkit.records.values import as_series, numbers
 
 
-def sample_lmoments(data: Any, order: int = 4) -> pd.Series:
+def sample_lmoments(data: ValuesLike, order: int = 4) -> pd.Series:
     """Unbiased ``l1``, ``l2`` and ratios ``t3``, ``t4``, ... Missing values are counted in ``attrs["missing"]``."""
     if isinstance(data, Censored):
         raise DataError("L-moments cannot use censored rows; fit the sample by likelihood.")

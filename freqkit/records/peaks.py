@@ -1,12 +1,11 @@
 """Independent peaks over a threshold."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from freqkit.contracts.arguments import Duration, ValuesLike
 from freqkit.contracts.errors import DataError
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 from freqkit.numerics import Array
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of
 from freqkit.records.values import as_series, numbers
@@ -15,7 +14,7 @@ YEAR = 365.25 * DAY.total_seconds()
 
 
 def peaks_over_threshold(
-    record: Any, threshold: float, separation: Any = 1, *, years: float | None = None
+    record: ValuesLike, threshold: float, separation: Duration | None = 1, *, years: float | None = None
 ) -> pd.Series:
     """The largest value of each cluster strictly above ``threshold``, ready for `fit`.
 

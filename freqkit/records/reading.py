@@ -5,23 +5,24 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from freqkit import registry
+from freqkit.contracts.arguments import PathLike, ReaderLike
 from freqkit.contracts.errors import DataError, check_choice, unknown
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.flood_record import FloodRecord
 from freqkit.records.sources import checksum, open_source
 from freqkit.records.values import listed, numbers, place_of
 
-PathLike = str | os.PathLike[str]
 
-
-def read_table(path: PathLike, *, format: Any = None, encoding: str | None = None, **options: Any) -> pd.DataFrame:
+def read_table(
+    path: PathLike, *, format: ReaderLike | None = None, encoding: str | None = None, **options: Any
+) -> pd.DataFrame:
     """Every column of a file, text included, in time order. The options are those of `read_record`."""
     table = _read(Path(path), format, encoding, options)
     attrs, table.attrs = table.attrs, {}
@@ -35,16 +36,17 @@ def read_table(path: PathLike, *, format: Any = None, encoding: str | None = Non
     return table
 
 
+# Only the file tells whether a `Censored` comes back. With Any beside it, the usual Series is checked and completed.
 def read_record(
     path_or_paths: PathLike | Sequence[PathLike],
     column: str | None = None,
     *,
-    format: Any = None,
+    format: ReaderLike | None = None,
     encoding: str | None = None,
     units: str | None = None,
-    incomplete: str = "missing",
+    incomplete: Literal["missing", "keep", "lower_bound"] = "missing",
     **options: Any,
-) -> Any:
+) -> "pd.Series | Any":
     """One column of a file, or of several that join into one record.
 
     Args:
@@ -91,7 +93,7 @@ def read_record(
     return record
 
 
-def _read(path: Path, format: Any, encoding: str | None, options: dict[str, Any]) -> pd.DataFrame:
+def _read(path: Path, format: ReaderLike | None, encoding: str | None, options: dict[str, Any]) -> pd.DataFrame:
     source = open_source(path, encoding)
     if format is None:
         readers = sorted(registry.installed("reader"), key=lambda reader: reader.general)

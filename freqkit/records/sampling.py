@@ -1,11 +1,11 @@
 """From any record to the sample that a frequency analysis fits."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from freqkit.contracts.arguments import Aggregate, Duration, Months, Tail
 from freqkit.contracts.errors import DataError
 from freqkit.records.blocks import block_maxima, block_minima
 from freqkit.records.censored import Censored
@@ -20,16 +20,16 @@ LONGEST_UNDATED = 2000
 class Sampling:
     """The options of `block_maxima`, `block_minima` and `peaks_over_threshold`; None for their defaults."""
 
-    tail: str | None = None
+    tail: Tail | None = None
     year_start: int | None = None
-    months: Sequence[int] | None = None
+    months: Months = None
     min_coverage: float | None = None
-    aggregate: str | None = None
+    aggregate: Aggregate | None = None
     threshold: float | None = None
-    separation: Any = None
+    separation: Duration | None = None
     years: float | None = None
 
-    def of(self, record: Any, duration: Any = None) -> Any:
+    def of(self, record: Any, duration: Duration | None = None) -> Any:
         """A daily or finer record gives its extremes. Annual values, censored rows and peaks pass through."""
         blocks, peaks = (
             self._given("year_start", "months", "min_coverage", "aggregate"),

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 from freqkit.numerics import Array
 from freqkit.records.censored import Censored
+from freqkit.records.sample import SampleLike
 from freqkit.records.values import as_series, numbers
 
 FEWEST = 8
@@ -37,7 +38,7 @@ class Screening:
         return "\n".join(self.findings)
 
 
-def screen(sample: Any, alpha: float = 0.05) -> Screening:
+def screen(sample: SampleLike, alpha: float = 0.05) -> Screening:
     """Step 1 of Takara and Takasao's procedure: Mann-Kendall with Sen's slope, Pettitt, lag-one correlation, outliers.
 
     Time comes from the index, so gaps count as real years. A censored sample is not tested, since its exact

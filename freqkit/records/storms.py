@@ -1,12 +1,13 @@
 """Cut hourly rain into storms."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.note import Note
+from freqkit.messages.note import Note
 
 HOUR = pd.Timedelta(hours=1)
 # Sums of decimal readings may fall a rounding error short of a limit that they equal.
@@ -21,7 +22,7 @@ def storms(
     min_depth: float = 0.0,
     min_peak: float = 0.0,
     months: int | Iterable[int] | None = None,
-    align: str = "onset",
+    align: Literal["onset", "peak"] = "onset",
 ) -> pd.DataFrame:
     """The storms in an hourly rain record, one a row, indexed by the time stamp of the first wet hour.
 

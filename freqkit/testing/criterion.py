@@ -1,22 +1,22 @@
 """Does a criterion point the way it says, and treat a batch as separate samples?"""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from freqkit import registry
+from freqkit.contracts.arguments import CriterionLike
 from freqkit.contracts.batch import Batch
 from freqkit.contracts.criterion import Fitted
 from freqkit.contracts.frozen import Frozen
-from freqkit.inference import defaults
-from freqkit.inference.likelihood import log_likelihood
+from freqkit.engine import defaults
+from freqkit.engine.likelihood import log_likelihood
 from freqkit.numerics import Array
 from freqkit.testing.estimator import example_plan
 from freqkit.testing.expect import checking, expect, expect_close, with_gaps
 
 
-def check_criterion(criterion: Any, *, seed: int = 0) -> None:
+def check_criterion(criterion: CriterionLike, *, seed: int = 0) -> None:
     """Check a criterion on seeded samples, against the right distribution and against a wrong one."""
     criterion = registry.criterion(criterion)
     plan, parent = example_plan(defaults.ESTIMATOR, None)

@@ -1,20 +1,20 @@
 """Does a family obey the identities of a distribution, and can it be fitted?"""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from freqkit import registry
 from freqkit.contracts import derived
+from freqkit.contracts.arguments import FamilyLike
 from freqkit.contracts.batch import Batch
 from freqkit.contracts.distribution import Distribution
 from freqkit.contracts.frozen import Frozen
 from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.structure import Structure
-from freqkit.inference import defaults
-from freqkit.inference.fits import Plan
-from freqkit.inference.likelihood import Likelihood, log_likelihood
+from freqkit.engine import defaults
+from freqkit.engine.likelihood import Likelihood, log_likelihood
+from freqkit.engine.plan import Plan
 from freqkit.numerics import differentiate
 from freqkit.testing.expect import checking, expect, expect_close, with_gaps
 
@@ -22,7 +22,7 @@ PROBABILITIES = np.array([0.001, 0.02, 0.2, 0.5, 0.8, 0.98, 0.999])
 SAMPLES, SIZE = 4, 300
 
 
-def check_distribution(family: Any, params: Mapping[str, float] | None = None, *, seed: int = 0) -> None:
+def check_distribution(family: FamilyLike, params: Mapping[str, float] | None = None, *, seed: int = 0) -> None:
     """Check one member of a family: by default, the start that it gives for a skewed, positive sample."""
     family = registry.distribution(family)
     generator = np.random.default_rng(seed)

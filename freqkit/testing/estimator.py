@@ -1,23 +1,24 @@
 """Does an estimator find the truth, and treat a batch as separate samples?"""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from freqkit import registry
+from freqkit.contracts.arguments import EstimatorLike, FamilyLike
 from freqkit.contracts.batch import Batch
 from freqkit.contracts.estimator import Status
+from freqkit.contracts.frozen import Frozen
 from freqkit.contracts.structure import Structure
-from freqkit.inference import defaults
-from freqkit.inference.fits import Plan
+from freqkit.engine import defaults
+from freqkit.engine.plan import Plan
 from freqkit.numerics import Array
 from freqkit.testing.expect import checking, expect, expect_close, with_gaps
 
 FREQUENCIES = np.array([0.5, 0.1, 0.02])
 
 
-def example_plan(estimator: Any, dist: Any) -> tuple[Plan, Any]:
+def example_plan(estimator: EstimatorLike, dist: FamilyLike | None) -> tuple[Plan, Frozen]:
     """A plan, and a member of its family to draw samples from."""
     estimator = registry.estimator(estimator)
     family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
@@ -27,7 +28,7 @@ def example_plan(estimator: Any, dist: Any) -> tuple[Plan, Any]:
     return Plan(Structure.of(family), estimator), parent
 
 
-def check_estimator(estimator: Any, dist: Any = None, *, seed: int = 0) -> None:
+def check_estimator(estimator: EstimatorLike, dist: FamilyLike | None = None, *, seed: int = 0) -> None:
     """Check an estimator on one family: by default its own, or else the GEV."""
     plan, parent = example_plan(estimator, dist)
     estimator, generator = plan.estimator, np.random.default_rng(seed)

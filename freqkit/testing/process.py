@@ -2,17 +2,25 @@
 
 import copy
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from freqkit import registry
+from freqkit.contracts.arguments import Numbers, ProcessLike
 from freqkit.contracts.errors import FreqkitWarning
-from freqkit.inference.processes import fit_process, restore
+from freqkit.models.processes import ProcessResults, fit_process
+from freqkit.storage.processes import stored_process
 
 
 def check_process(
-    process: Any, params: dict[str, Any] | None = None, *, n: int = 20_000, rtol: float = 0.2, **options: Any
+    process: ProcessLike,
+    params: Mapping[str, Numbers] | None = None,
+    *,
+    n: int = 20_000,
+    rtol: float = 0.2,
+    **options: Any,
 ) -> None:
     """Raise `AssertionError` unless a process simulates by its seed, and recovers its own parameters.
 
@@ -42,7 +50,7 @@ def check_process(
         found, wanted = np.asarray(results.params[name]), getattr(true, name)
         close = np.abs(found - wanted) <= rtol * np.where(wanted == 0, 1, np.abs(wanted))
         require(close.all(), f"`fit` gave {name}={found} for a true {wanted}")
-    restored = restore(results.to_dataset(), plugin)
+    restored = ProcessResults(*stored_process(results.to_dataset(), plugin))
     require(str(restored.summary()) == str(results.summary()), "the summary changes when the fit is stored")
     require(
         restored.simulate(50, seed=1).equals(results.simulate(50, seed=1)),

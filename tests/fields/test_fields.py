@@ -45,7 +45,7 @@ def test_awkward_cells_get_a_status_and_the_rest_equal_single_fits(grid, method)
     single = fk.fit(grid["rain"][:, 1, 0], method=method)
     assert field.params[1, 0].to_numpy() == pytest.approx(single.params.to_numpy(), rel=1e-6)
     assert field.bse[1, 0].to_numpy() == pytest.approx(
-        single.bse.to_numpy(), rel=0.2 if single._fits.covariance is None else 1e-4
+        single.bse.to_numpy(), rel=0.2 if single._numbers.fits.covariance is None else 1e-4
     )
     assert field.summary().frames["Statuses"].at["degenerate", "cells"] == 3
 

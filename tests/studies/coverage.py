@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 import freqkit as fk
-from freqkit.inference import pivots
-from freqkit.inference.calibration import calibrated_limits
+from freqkit.fitted.levels import levels_of
+from freqkit.models.facade import numbers_of
+from freqkit.uncertainty import pivots
+from freqkit.uncertainty.calibration import calibrated_limits
 
 PARENTS = {
     "gev, shape -0.2": fk.distribution("gev")(100, 30, -0.2),
@@ -51,9 +53,9 @@ def as_a_user(values, name, parent, method):
 
 def simulated(results, at, replicates, seed):
     """The limits that need simulations. They are `return_level`'s own functions, given many fits at once."""
-    first, ends = results[0], zip(*(fit.model._batch.bounds() for fit in results), strict=True)
-    batch = fk.Batch.from_bounds(*map(np.concatenate, ends), designs=first.model._batch.designs)
-    fits, target, resampler = first._plan.fit(batch), first._levels(100, at)[0], first._uncertainty.resampler
+    first, ends = numbers_of(results[0]), zip(*(numbers_of(fit).model.batch.bounds() for fit in results), strict=True)
+    batch = fk.Batch.from_bounds(*map(np.concatenate, ends), designs=first.model.batch.designs)
+    fits, target, resampler = first.plan.fit(batch), levels_of(first, 100, at)[0], first.uncertainty.resampler
     draws = resampler.simulate(fits.coefficients, replicates, seed)
     found = {"bootstrap": pivots.at_the_limits(target, resampler, fits, draws, 0.05, seed)}
     if first.method == "mle":

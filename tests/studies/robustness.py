@@ -15,8 +15,8 @@ import pandas as pd
 from scipy import stats
 
 import freqkit as fk
-from freqkit.inference.fits import Plan
-from freqkit.inference.likelihood import terms_of
+from freqkit.engine.likelihood import terms_of
+from freqkit.engine.plan import Plan
 
 SIZES = (5, 6, 8, 12, 17, 25, 40, 70, 150, 500)
 CENSORED_SIZES = (15, 60)

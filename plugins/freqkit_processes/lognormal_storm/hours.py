@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.numerics import Array, Rows, differentiate, invert, maximize, quiet
+import freqkit as fk
+from freqkit.numerics import Array, Mask, invert, jacobian, maximize, quiet
 
 # A larger k is as good as normal, and leaves b and c undetermined; a smaller one has a skew above 400.
 K_RANGE = (0.5, 20.0)
@@ -34,12 +35,9 @@ def reading_scores(x: Array, params: Array, step: float) -> Array:
     if not step:
         return scores(x, params)
     low, high = scores(x - step / 2, params), scores(x + step / 2, params)
-    mean = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / np.sqrt(2 * np.pi) / _mass(low, high)
+    mass = np.where(low > 0, special.ndtr(-low) - special.ndtr(-high), special.ndtr(high) - special.ndtr(low))
+    mean = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / np.sqrt(2 * np.pi) / mass
     return np.where(np.isfinite(mean), mean, scores(x, params))
-
-
-def _mass(low: Array, high: Array) -> Array:
-    return np.where(low > 0, special.ndtr(-low) - special.ndtr(-high), special.ndtr(high) - special.ndtr(low))
 
 
 @quiet
@@ -53,54 +51,35 @@ def by_moments(samples: list[Array]) -> Array:
 @quiet
 def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Array]:
     """Estimates, errors and statuses. Where three parameters have no maximum, b is held at 0."""
-    unit = np.array([sample.mean() for sample in samples])
-    tallies = [np.unique(sample / mean, return_counts=True) for sample, mean in zip(samples, unit, strict=True)]
-    width = max(len(values) for values, _ in tallies)
-    x = np.array([np.pad(values, (0, width - len(values)), "edge") for values, _ in tallies])
-    counts = np.array([np.pad(count, (0, width - len(count))) for _, count in tallies])
-    half = (step / 2 / unit)[:, None]
+    x, family = pd.DataFrame(map(pd.Series, samples)).to_numpy(), fk.distribution("lognormal3")
+    readings = fk.Batch.from_bounds(x - step / 2, x + step / 2)
+    held, free = fk.Structure.of(family, {"b": 0.0}), fk.Structure.of(family)
 
-    def natural(points: Array) -> Array:
-        return np.stack([np.exp(points[..., 0]), points[..., 1], np.exp(points[..., 2])], -1)
-
-    def llf(points: Array, rows: Rows) -> Array:
-        params = natural(points)[..., None, :]
-        if step:
-            terms = np.log(_mass(scores(x[rows] - half[rows], params), scores(x[rows] + half[rows], params)))
-        else:
-            terms = np.log(params[..., 0] / (x[rows] + params[..., 1])) - scores(x[rows], params) ** 2 / 2
-        return (counts[rows] * terms).sum(axis=-1)
-
-    def climb(start: Array, reach: float) -> tuple[Array, Array, Array]:
-        low, high = (
-            np.array([np.log(K_RANGE[0]), -reach, -np.inf]),
-            np.array([np.log(K_RANGE[1]), reach, np.inf]),
-        )
-        best = maximize(
-            lambda points, rows: differentiate(llf, points, rows, np.full(3, 1e-4)),
-            np.clip(start, low, high),
-            units=np.full(3, 0.5),
-            lower=low,
-            upper=high,
-            max_iterations=200,
-        )
-        errors = np.sqrt(np.einsum("rpp->rp", invert(-best.hessian, best.held)))
-        return best.x, np.where(best.held, np.nan, errors), best.converged & ~best.held[:, 0]
-
-    logs = [np.log(sample / mean) for sample, mean in zip(samples, unit, strict=True)]
-    two, two_errors, two_found = climb(np.array([[-np.log(v.std()), 0, v.mean()] for v in logs]), 0.0)
-    three, errors, found = climb(two, np.inf)
-    params, errors = (
-        natural(np.where(found[:, None], three, two)),
-        np.where(found[:, None], errors, two_errors),
+    # The last coefficient is ln k where b is held, and otherwise the shape of the family's base, 1 / k.
+    logs = fk.Batch(np.log(x))
+    two, two_errors, two_found = _climb(
+        held, readings, np.column_stack([logs.mean, -np.log(logs.std)]), np.log(K_RANGE)
     )
-    errors = errors * np.where([True, False, True], params, 1)
-    units = np.where((found | two_found)[:, None], np.stack([np.ones_like(unit), unit, unit], -1), np.nan)
-    return (
-        params * units,
-        errors * units,
-        np.where(found, "converged", np.where(two_found, "b held at 0", "no_solution")),
-    )
+    k, _, c = two.T
+    start = np.column_stack([c, np.log(c / k), 1 / k])
+    three, errors, found = _climb(free, readings, start, np.reciprocal(K_RANGE)[::-1])
+    two_errors[:, 1] = two[~two_found] = two_errors[~two_found] = np.nan
+    status = np.where(found, "converged", np.where(two_found, "b held at 0", "no_solution"))
+    return np.where(found[:, None], three, two), np.where(found[:, None], errors, two_errors), status
+
+
+def _climb(structure: fk.Structure, readings: fk.Batch, start: Array, last: Array) -> tuple[Array, Array, Mask]:
+    """Parameters, their errors, and where a maximum lies with the last coefficient inside the range ``last``."""
+
+    def natural(coefficients: Array) -> Array:
+        return np.roll(np.concatenate(structure.requested_parameters(coefficients), axis=-1), -1, axis=-1)
+
+    llf = fk.Likelihood(structure, readings)
+    llf.lower[:, -1], llf.upper[:, -1] = last
+    best = maximize(llf, start, units=llf.units / 2, lower=llf.lower, upper=llf.upper, max_iterations=200)
+    slopes = jacobian(natural, best.x, 1e-6 * llf.units)
+    variances = np.einsum("rip,rpq,riq->ri", slopes, invert(-best.hessian), slopes)
+    return natural(best.x), np.sqrt(variances), best.converged & ~best.held[:, -1]
 
 
 @quiet

@@ -1,0 +1,100 @@
+"""The types of the arguments that many functions take, and the checks that they share."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from freqkit.contracts.criterion import Criterion
+from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.errors import DataError
+from freqkit.contracts.estimator import Estimator
+from freqkit.contracts.process import Process
+from freqkit.contracts.reader import Reader
+from freqkit.numerics import Seed
+
+
+class ArrayData(Protocol):
+    """An array, Series, DataFrame or DataArray."""
+
+    def __array__(self) -> NDArray[Any]: ...
+
+
+class ScipyContinuous(Protocol):
+    """A SciPy continuous distribution without its parameters, such as ``scipy.stats.invgamma``."""
+
+    def fit_loc_scale(self, data: Any, /) -> Any: ...
+
+
+class ScipyCensored(Protocol):
+    """``scipy.stats.CensoredData``."""
+
+    def num_censored(self) -> int: ...
+
+
+FamilyLike: TypeAlias = str | Distribution | type[Distribution] | ScipyContinuous
+EstimatorLike: TypeAlias = str | Estimator | type[Estimator]
+CriterionLike: TypeAlias = str | Criterion | type[Criterion]
+ProcessLike: TypeAlias = str | Process | type[Process]
+ReaderLike: TypeAlias = str | Reader | type[Reader]
+CandidateLike: TypeAlias = FamilyLike | tuple[FamilyLike, EstimatorLike]
+Candidates: TypeAlias = CandidateLike | Sequence[CandidateLike] | ArrayData
+
+ValuesLike: TypeAlias = Iterable[float | None] | ArrayData
+Numbers: TypeAlias = float | Sequence[float] | ArrayData
+CovariatesLike: TypeAlias = Mapping[str, Any] | ArrayData
+Duration: TypeAlias = int | str | datetime.timedelta
+Durations: TypeAlias = Duration | Sequence[Duration] | None
+Months: TypeAlias = int | Sequence[int] | None
+PathLike: TypeAlias = str | os.PathLike[str]
+
+Tail: TypeAlias = Literal["upper", "lower"]
+Zeros: TypeAlias = Literal["mass", "values"]
+Aggregate: TypeAlias = Literal["sum", "mean"]
+CovarianceKind: TypeAlias = Literal["observed", "expected"]
+LimitsKind: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", None]
+Positions: TypeAlias = Literal["hazen", "cunnane", "weibull", "thomas", "gringorten", "blom"] | float
+Language: TypeAlias = Literal["en", "ja"]
+
+
+class ModelOptions(TypedDict, total=False):
+    fixed: Mapping[str, float] | None
+    tail: Tail | None
+    zeros: Zeros | None
+    weights: ValuesLike | None
+
+
+class SimulationOptions(TypedDict, total=False):
+    replicates: int | None
+    seed: Seed
+
+
+class LevelOptions(SimulationOptions, total=False):
+    aep: Numbers | None
+
+
+class LevelOptionsAt(LevelOptions, total=False):
+    at: CovariatesLike | None
+
+
+class ReportOptions(LevelOptionsAt, total=False):
+    periods: Numbers | None
+    ci: LimitsKind
+    alpha: float
+    title: str | None
+    command: str | None
+
+
+def check_alpha(alpha: float, name: str = "alpha") -> None:
+    if not isinstance(alpha, int | float | np.floating) or not 0 < alpha < 0.5:
+        raise DataError(
+            f"{name}={alpha!r} is not between 0 and 0.5; it is one minus the confidence, so give 0.05 for 95%."
+        )
+
+
+def check_count(name: str, value: object, least: int) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise DataError(f"{name}={value!r} is not possible; give a whole number of at least {least}.")

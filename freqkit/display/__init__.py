@@ -1,1 +1,0 @@
-"""Summary tables and plots, drawn from plain frames and arrays."""

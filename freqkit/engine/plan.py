@@ -1,0 +1,157 @@
+"""Fit a batch of samples. Single fits, resamples, studies and grids all pass through here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts.batch import Batch
+from freqkit.contracts.criterion import Criterion, Fitted
+from freqkit.contracts.errors import DataError
+from freqkit.contracts.estimator import Estimates, Estimator, Status
+from freqkit.contracts.frozen import Frozen
+from freqkit.contracts.structure import NO_DESIGNS, Structure
+from freqkit.engine import defaults
+from freqkit.engine.likelihood import log_likelihood
+from freqkit.engine.occurrence import Annual
+from freqkit.numerics import Array, Mask, quiet
+
+# Enough samples at a time to hide Python's overhead, few enough to keep the working memory small.
+BLOCK_VALUES = 1_000_000
+
+
+def block_size(observations: int) -> int:
+    """How many samples of this length to hold at once."""
+    return max(BLOCK_VALUES // max(observations, 1), 1)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A model and a method, ready to be applied to any number of samples."""
+
+    structure: Structure
+    estimator: Estimator
+    occurrence: Annual = field(default_factory=Annual)
+
+    @quiet
+    def fit(self, batch: Batch) -> "Fits":
+        """Fit every sample. One that has no estimate gets a status and NaN."""
+        batch, own, own_variance = self.occurrence.split(batch)
+        status = np.where(self.impossible(batch).any(axis=1), Status.NO_SOLUTION, Status.CONVERGED)
+        status[self.degenerate(batch)] = Status.DEGENERATE
+        coefficients = np.full((len(batch), self.structure.size), np.nan)
+        covariance = estimates = llf = None
+        if (ready := np.flatnonzero(status == Status.CONVERGED)).size:
+            estimates = self.estimator.fit(self.structure, batch if len(ready) == len(batch) else batch.take(ready))
+            coefficients[ready], status[ready] = estimates.coefficients, estimates.status
+            # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
+            reported = self.structure.requested_parameters(coefficients, batch.designs)
+            finite = reduce(np.logical_and, (np.isfinite(value).all(axis=1) for value in reported))
+            status[(status == Status.CONVERGED) & ~finite] = Status.FAILED
+            if estimates.maximum is not None and self.estimator.maximizes_likelihood:
+                llf = np.full(len(batch), np.nan)
+                llf[ready] = estimates.maximum
+            if estimates.covariance is not None:
+                size = self.structure.size
+                covariance = np.zeros((len(batch), size + own.shape[1], size + own.shape[1]))
+                covariance[ready, :size, :size] = estimates.covariance
+                np.einsum("rpp->rp", covariance)[:, size:] = own_variance
+                covariance[status > Status.LIMIT] = np.nan
+        coefficients = np.hstack([coefficients, own])
+        coefficients[status > Status.LIMIT] = np.nan
+        return Fits(self, batch, coefficients, status, covariance, estimates, llf)
+
+    def impossible(self, batch: Batch) -> Mask:
+        """The observations that no member of the family can produce."""
+        domain = self.structure.requested.domain
+        if domain == "real":
+            return np.zeros(batch.values.shape, bool)
+        zeros_allowed = domain == "non-negative" or self.estimator.takes_zeros
+        exact = batch.values < 0 if zeros_allowed else batch.values <= 0
+        return exact | (batch.upper <= 0) if batch.is_censored else exact
+
+    def degenerate(self, batch: Batch) -> Mask:
+        """The samples with too few values, or too few distinct ones, to tell the coefficients."""
+        ordered, needed = batch.rough.sorted, self.distinct_needed
+
+        def few_among(values: Array) -> Mask:
+            return 1 + (values[:, 1:] > values[:, :-1]).sum(axis=1) < needed
+
+        # A few values spread through the sample settle it for nearly all.
+        few = few_among(ordered[:, :: max(ordered.shape[1] // needed, 1)])
+        if few.any():
+            few[few] = few_among(ordered[few])
+        return few | (batch.nobs <= self.structure.size)
+
+    @property
+    def distinct_needed(self) -> int:
+        return max(len(self.structure.free), 2)
+
+    def distribution(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> tuple[Frozen, Array]:
+        """The family's distributions, and the occurrence's own coefficients."""
+        size = self.structure.size
+        return self.structure.frozen(coefficients[..., :size], designs), coefficients[..., size:]
+
+    @quiet
+    def levels(self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
+        """Return levels (..., samples, frequencies); with covariates, one frequency a column of the designs."""
+        return self.occurrence.level(*self.distribution(coefficients, designs), frequency)
+
+    @quiet
+    def frequencies(self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
+        """The inverse of `levels`."""
+        return self.occurrence.frequency(*self.distribution(coefficients, designs), levels)
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """The fits of a batch.
+
+    Attributes:
+        plan: What was fitted, and how.
+        batch: What the family was fitted to.
+        coefficients: The structure's, then the occurrence's; NaN where there is no estimate.
+        status: A `Status` a sample.
+        covariance: Of the coefficients, if the estimator gives one.
+        estimates: The estimator's own answer, for the samples that reached it.
+    """
+
+    plan: Plan
+    batch: Batch
+    coefficients: Array
+    status: Array
+    covariance: Array
+    estimates: Estimates | None
+    _known_llf: Array = None
+
+    @property
+    def usable(self) -> Mask:
+        return self.status <= Status.LIMIT
+
+    @cached_property
+    def llf(self) -> Array:
+        structure, llf = self.plan.structure, self._known_llf
+        if llf is None:
+            llf = log_likelihood(structure, self.batch, self.coefficients[:, : structure.size])
+        return np.where(self.usable, llf, np.nan)
+
+    @cached_property
+    def distribution(self) -> Frozen:
+        return self.plan.distribution(self.coefficients, self.batch.designs)[0]
+
+    @cached_property
+    def _fitted(self) -> Fitted:
+        structure, sample, distribution = self.plan.structure, self.batch, self.distribution
+        if not structure.stationary:
+            sample = Batch.from_bounds(*map(distribution.normal_scores, sample.bounds()))
+            distribution = registry.distribution(defaults.RESIDUAL_FAMILY)(0.0, 1.0)
+        return Fitted(sample, distribution, self.llf, structure.size)
+
+    @quiet
+    def criterion(self, criterion: Criterion) -> Array:
+        if self.batch.is_censored and not criterion.takes_censored:
+            valid = ", ".join(other.name for other in registry.installed("criterion") if other.takes_censored)
+            raise DataError(f"The criterion {criterion.name} cannot use censored rows; choose from {valid}.")
+        return np.where(self.usable, criterion.evaluate(self._fitted), np.nan)

@@ -1,0 +1,161 @@
+"""The numbers of one fit: its parameters, their errors, and how well it fits."""
+
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from freqkit import registry
+from freqkit.contracts.arguments import CovariatesLike, CriterionLike, Positions
+from freqkit.contracts.estimator import Status
+from freqkit.contracts.frozen import Frozen
+from freqkit.engine.occurrence import Peaks, WithZeros
+from freqkit.engine.plan import Fits
+from freqkit.fitted.specification import Specification
+from freqkit.formulas.tables import covariate_frame
+from freqkit.numerics import Array, Seed, quiet
+from freqkit.records.screening import Screening, screen
+from freqkit.uncertainty.limits import Uncertainty
+from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.targets import Target, reported, slopes
+
+
+class Fit:
+    """What `Results` holds, and documents.
+
+    Attributes:
+        positions: The plotting positions by which a comparison judged the fit.
+    """
+
+    positions: Positions = "hazen"
+
+    def __init__(self, model: Specification, fits: Fits, covariance: Array, cov_type: str) -> None:
+        self.model, self.sample, self.fits, self.plan = model, model.sample, fits, fits.plan
+        self.uncertainty = Uncertainty(fits, Resampler(fits.plan, model.sample, model.batch), covariance)
+        self.dist, self.method, self.cov_type = model.dist, fits.plan.estimator.name, cov_type
+        self.status, edge = str(Status(fits.status[0])), fits.plan.structure.limit
+        self.limit = edge.family if edge and fits.status[0] == Status.LIMIT else None
+        self.nobs, self.df_model = len(model.sample), fits.plan.structure.size
+
+    @cached_property
+    def params(self) -> pd.Series:
+        return pd.Series(self.reported(self.fits.coefficients)[0], self._names)
+
+    @cached_property
+    def _names(self) -> pd.Index:
+        return _index_of(*(self.model.coefficient_names if self.limit is None else self.limit.parameter_names)).view()
+
+    @cached_property
+    def covariance(self) -> Array:
+        covariance = self.uncertainty.covariance
+        change = slopes(Target(self.reported), self.fits.coefficients, covariance)[0]
+        return change @ covariance[0] @ change.T
+
+    @cached_property
+    def bse(self) -> pd.Series:
+        return pd.Series(np.sqrt(self.covariance.diagonal()), self._names, copy=False)
+
+    @cached_property
+    def pvalues(self) -> pd.Series:
+        return 2 * special.ndtr(-np.abs(self.params / self.bse))
+
+    def conf_int(
+        self, alpha: float, method: str = "delta", replicates: int | None = None, seed: Seed = None
+    ) -> pd.DataFrame:
+        found = self.uncertainty.limits(Target(self.reported), method, alpha, replicates, seed)
+        table = pd.DataFrame({0: found.lower, 1: found.upper}, index=self.params.index)
+        table.attrs = {"lost": found.lost, "notes": list(found.notes)}
+        return table
+
+    @property
+    def quantities(self) -> pd.DataFrame:
+        def derived(coefficients: Array) -> Mapping[str, Array]:
+            return dict(self.dist.quantities(*self.plan.structure.requested_parameters(coefficients)))
+
+        names = [] if self.limit or self.model.terms else list(derived(self.fits.coefficients))
+        if not names:
+            return pd.DataFrame(columns=["estimate", "se"], dtype=float)
+        target = Target(lambda coefficients: np.concatenate(list(derived(coefficients).values()), axis=-1))
+        values = target.function(self.fits.coefficients)[0]
+        return pd.DataFrame({"estimate": values, "se": self.uncertainty.errors(target)}, index=names)
+
+    @property
+    def rate(self) -> float:
+        return float(np.exp(self.fits.coefficients[0, -1])) if isinstance(self.plan.occurrence, Peaks) else 1.0
+
+    @property
+    def zero_probability(self) -> float:
+        return float(self.fits.coefficients[0, -1]) if isinstance(self.plan.occurrence, WithZeros) else 0.0
+
+    @quiet
+    def frozen(self, at: CovariatesLike | None = None) -> Frozen:
+        structure, coefficients = self.plan.structure, self.fits.coefficients
+        if self.limit is not None:
+            return self.limit(*self.params)
+        values = structure.requested_parameters(coefficients, self.rows(at)[1])
+        return Frozen(self.dist, [np.squeeze(value) for value in values])
+
+    @cached_property
+    def llf(self) -> float:
+        return float(self.fits.llf[0])
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.df_model - 2 * self.llf
+
+    @property
+    def bic(self) -> float:
+        return float(self.df_model * np.log(self.fits.batch.nobs[0]) - 2 * self.llf)
+
+    @cached_property
+    def resid(self) -> pd.Series:
+        fitted, batch = self.fits.distribution, self.fits.batch
+        scores = fitted.normal_scores(batch.values)[0]
+        if batch.is_censored:
+            middles = special.ndtri((fitted.cdf(batch.lower) + fitted.cdf(batch.upper)) / 2)
+            scores = np.where(np.isfinite(batch.upper - batch.lower), middles, scores)[0]
+        return pd.Series(scores, index=self.sample.index, name="normal_score")
+
+    def criterion(self, name: CriterionLike, **options: object) -> float:
+        return float(self.fits.criterion(registry.criterion(name).with_options(**options))[0])
+
+    @cached_property
+    def screening(self) -> Screening:
+        return screen(self.sample.censored or pd.Series(self.sample.values, self.sample.index))
+
+    @property
+    def last_row(self) -> pd.DataFrame | None:
+        """The covariates at which levels are given when one row has to stand for all."""
+        return self.model.covariates.iloc[-1:] if self.model.terms else None
+
+    @quiet
+    def reported(self, coefficients: Array) -> Array:
+        """The values of ``params`` for any coefficients."""
+        structure = self.plan.structure
+        if self.limit is not None:
+            return np.concatenate(structure.parameters(coefficients)[:-1], axis=-1)
+        return reported(structure, coefficients, {name: terms.basis for name, terms in self.model.terms.items()})
+
+    def rows(self, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
+        """The covariates that matter, and their designs. Without any, there is one row with no columns."""
+        if not self.model.terms:
+            return pd.DataFrame(index=[0]), {}
+        if at is None:
+            return self.model.covariates, self.model.batch.designs
+        designs = self.model.designs(at)
+        return covariate_frame(at)[self.model.covariates.columns], designs
+
+    def grid(self, keys: Array, name: str, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
+        """Every row of the covariates with every key, and the designs to match."""
+        frame, designs = self.rows(at)
+        rows = np.repeat(np.arange(len(frame)), len(keys))
+        table = frame.iloc[rows].set_axis(pd.Index(np.tile(keys, len(frame)), name=name))
+        return table, {parameter: design[:, :, rows] for parameter, design in designs.items()}
+
+
+@lru_cache
+def _index_of(*names: str) -> pd.Index:
+    """pandas takes a tenth of a fit's time to make an index of text."""
+    return pd.Index(names)

@@ -1,0 +1,114 @@
+"""A fit's design values: return levels and their errors, return periods, and risks."""
+
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.arguments import CovariatesLike, LimitsKind, Numbers
+from freqkit.contracts.errors import DataError, check_choice
+from freqkit.engine import defaults
+from freqkit.engine.periods import as_numbers, period_notes, resolve_periods
+from freqkit.fitted.fit import Fit
+from freqkit.formulas.tables import covariate_frame
+from freqkit.numerics import Array, Seed
+from freqkit.uncertainty.limits import caution, kept, profile_caution
+from freqkit.uncertainty.targets import DesignLife, Levels, Target
+
+
+def return_level(
+    fit: Fit,
+    periods: Numbers | None,
+    at: CovariatesLike | None = None,
+    ci: LimitsKind = "auto",
+    alpha: float = 0.05,
+    *,
+    aep: Numbers | None = None,
+    replicates: int | None = None,
+    seed: Seed = defaults.SEED,
+) -> pd.DataFrame:
+    return _with_limits(fit, *levels_of(fit, periods, at, aep), ci, alpha, replicates, seed)
+
+
+def levels_of(
+    fit: Fit, periods: Numbers | None, at: CovariatesLike | None, aep: Numbers | None = None
+) -> tuple[Levels, pd.DataFrame]:
+    """The levels as a function of the coefficients, and as a table without limits."""
+    years, frequency = resolve_periods(periods, aep, fit.plan.occurrence, fit.rate)
+    table, designs = fit.grid(years, "period", at)
+    target = Levels(fit.plan, np.tile(frequency, len(table) // len(years)), designs)
+    table = table.assign(level=target.function(fit.fits.coefficients)[0])
+    table.attrs = {"notes": period_notes(years, fit.nobs / fit.rate)} | (
+        {"units": units} if (units := fit.sample.units) else {}
+    )
+    return target, table
+
+
+def design_life(
+    fit: Fit,
+    at: CovariatesLike,
+    risk: float,
+    ci: LimitsKind,
+    alpha: float = 0.05,
+    replicates: int | None = None,
+    seed: Seed = defaults.SEED,
+) -> pd.DataFrame:
+    if not (isinstance(risk, float | np.floating) and 0 < risk < 1):
+        raise DataError(f"risk={risk!r} is not a probability; give a number between 0 and 1.")
+    target = DesignLife(fit.plan, fit.rows(at)[1], len(covariate_frame(at)), risk)
+    table = pd.DataFrame({"level": target.function(fit.fits.coefficients)[0]}, pd.Index([risk], name="risk"))
+    return _with_limits(fit, target, table, ci, alpha, replicates, seed)
+
+
+def jackknife(fit: Fit, periods: Numbers | None, at: CovariatesLike | None) -> pd.DataFrame:
+    target, table = levels_of(fit, periods, at)
+    bias, se, lost, notes = fit.uncertainty.jackknife(target)
+    return _extended(table, lost, notes, bias=bias, corrected=table["level"].to_numpy() - bias, se=se)
+
+
+def scatter(
+    fit: Fit, periods: Numbers | None, at: CovariatesLike | None, resampled: Array, alpha: float
+) -> pd.DataFrame:
+    """How the levels scatter over the coefficients of resamples."""
+    target, table = levels_of(fit, periods, at)
+    levels, lost, notes = kept(target.function(resampled))
+    lower, upper = np.quantile(levels, [alpha / 2, 1 - alpha / 2], axis=0)
+    columns = {"mean": levels.mean(axis=0), "se": levels.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+    return _extended(table.drop(columns="level"), lost, notes + caution("percentile"), **columns)
+
+
+def frequency_of(fit: Fit, values: Numbers, at: CovariatesLike | None) -> pd.Series:
+    """One over the return period."""
+    table, designs = fit.grid(as_numbers(values, "value"), "value", at)
+    levels = table.index.to_numpy()
+    if fit.sample.is_peaks and (levels < fit.sample.attrs["threshold"]).any():
+        raise DataError(f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value.")
+    table = table.set_index(list(table.columns), append=True) if table.shape[1] else table
+    return pd.Series(fit.plan.frequencies(fit.fits.coefficients, levels, designs)[0], index=table.index)
+
+
+def risk_of(fit: Fit, values: Numbers, years: float | None, at: CovariatesLike | None) -> Array:
+    frequency = frequency_of(fit, values, at).to_numpy().reshape(-1, np.size(values))
+    rows = 1 if at is None else len(covariate_frame(at))
+    if years is not None and rows not in (1, years):
+        raise DataError(f"at= has {rows} rows but years={years:g}; leave years out, or give one row.")
+    with np.errstate(divide="ignore"):
+        return -np.expm1((years or rows) * fit.plan.occurrence.log_chance_of_none(frequency).mean(axis=0))
+
+
+def _with_limits(
+    fit: Fit, target: Target, table: pd.DataFrame, ci: LimitsKind, alpha: float, replicates: int | None, seed: Seed
+) -> pd.DataFrame:
+    check_choice("ci", ci, get_args(LimitsKind))
+    found = fit.uncertainty.limits(target, ci, alpha, replicates, seed)
+    notes = (*found.notes, *caution(found.variant or found.method))
+    notes += profile_caution(fit.fits) if found.method == "profile" else ()
+    table = _extended(table, found.lost, notes, se=found.se, lower=found.lower, upper=found.upper)
+    table.attrs["ci"] = found.method
+    return table
+
+
+def _extended(table: pd.DataFrame, lost: int, notes: tuple[str, ...], **columns: Array) -> pd.DataFrame:
+    extended = table.assign(**columns)
+    extended.attrs = {**table.attrs, "lost": lost, "notes": [*table.attrs.get("notes", ()), *notes]}
+    return extended

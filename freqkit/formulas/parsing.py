@@ -1,0 +1,86 @@
+"""Read a formula such as ``peak ~ year + soi; scale ~ year``: its parts, and the columns that they use."""
+
+import keyword
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.errors import DataError, check_choice, unknown
+from freqkit.contracts.links import IDENTITY, LOG, Link
+from freqkit.formulas.tables import TIME_FIELDS
+from freqkit.records.values import listed
+
+QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
+
+
+class Part(NamedTuple):
+    parameter: str
+    link: Link
+    terms: str
+
+
+def _split(text: str, separator: str) -> list[str]:
+    cuts = [match.start() for match in re.finditer(f"{QUOTED}|{separator}", text) if match[0] == separator]
+    return [text[start + 1 : end].strip() for start, end in zip([-1, *cuts], [*cuts, len(text)], strict=True)]
+
+
+def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
+    """The response, and a part for each parameter that has covariates."""
+    sides = [_split(part, "~") for part in _split(formula, ";") if part]
+    if not sides or any(len(side) != 2 or not side[1] for side in sides):
+        raise DataError(f"{formula!r} is not a formula; write parts such as 'peak ~ year; scale ~ year'.")
+    (response, first_terms), *others = sides
+    parts = {}
+    for left, terms in others:
+        link_name, name = match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
+        check_choice(f"parameter of {family.name}", name, family.parameter_names)
+        if name in parts:
+            raise DataError(f"The formula models {name} twice; keep one part for it.")
+        default = family.parameters[family.parameter_names.index(name)].link
+        links = {"identity": IDENTITY, "log": LOG, default.name: default}
+        check_choice("link", link_name or default.name, links)
+        parts[name] = Part(name, links[link_name or default.name], terms)
+    first = family.parameters[0]
+    if first.name not in parts:
+        parts[first.name] = Part(first.name, first.link, first_terms)
+    elif first_terms != "1":
+        raise DataError(f"The first part already models {first.name}; write '~ 1' there to give it a part of its own.")
+    return response, [parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"]
+
+
+class Expression:
+    """Formula text with its column names found, and replaced by plain ones that formulaic cannot trip over."""
+
+    def __init__(self, text: str, columns: Sequence[str]) -> None:
+        self.aliases: dict[str, str] = {}
+        names = "|".join(re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit())
+        # Not an attribute, a function or a keyword argument.
+        bare = rf"(?<![\w.])(?:{names or '(?!)'}|[^\W\d]\w*)(?![\w.]|\s*\(|\s*=(?!=))"
+
+        def alias(match: re.Match[str]) -> str:
+            name = match[0].strip("`")
+            if match[0][0] in "'\"" or (keyword.iskeyword(name) and name not in columns):
+                return match[0]
+            if name not in columns:
+                raise unknown("column", name, columns)
+            return self.aliases.setdefault(name, name if name in TIME_FIELDS else f"column{len(self.aliases)}_")
+
+        self.text = re.sub(f"{QUOTED}|{bare}", alias, text)
+
+    def frame(self, data: pd.DataFrame) -> pd.DataFrame:
+        if absent := [name for name in self.aliases if name not in data]:
+            raise DataError(f"No value is given for {listed(absent)}; add it to at=.")
+        return data[list(self.aliases)].rename(columns=self.aliases).reset_index(drop=True)
+
+    def readable(self, text: str) -> str:
+        names = {alias: name for name, alias in self.aliases.items()}
+        return re.sub(r"column\d+_", lambda match: names.get(match[0], match[0]), text)
+
+
+def covariates_of(formula: str, family: Distribution, columns: Sequence[str]) -> list[str]:
+    """The columns that a formula's terms use."""
+    parts = parse(formula, family)[1]
+    return list(dict.fromkeys(name for part in parts for name in Expression(part.terms, columns).aliases))

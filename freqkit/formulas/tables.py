@@ -1,0 +1,99 @@
+"""Find a formula's response and covariates in whatever table the user passes."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.arguments import CovariatesLike
+from freqkit.contracts.errors import DataError, unknown
+from freqkit.records.censored import Censored
+from freqkit.records.sample import Sample, SampleLike
+from freqkit.records.values import listed
+
+TIME_FIELDS = ("year", "month", "dayofyear", "hour")
+
+TableLike: TypeAlias = Mapping[Any, object] | SampleLike
+
+
+def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its named index, and the year, month, day of the year and hour of a time index, as columns."""
+    index, fields = frame.index, {}
+    if index.name is not None and not isinstance(index, pd.MultiIndex):
+        fields[str(index.name)] = index.to_numpy()
+    if hasattr(index, "year"):
+        # pandas is renaming dayofyear, and cftime indexes may have either spelling.
+        spellings = {name: name for name in TIME_FIELDS} | (
+            {"dayofyear": "day_of_year"} if hasattr(index, "day_of_year") else {}
+        )
+        fields |= {name: np.asarray(getattr(index, own)) for name, own in spellings.items() if hasattr(index, own)}
+    elif index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000):
+        fields["year"] = index.to_numpy()
+    frame = frame.rename(columns=str)
+    return frame.assign(**{name: values for name, values in fields.items() if name not in frame})
+
+
+def covariate_frame(at: CovariatesLike) -> pd.DataFrame:
+    """Covariates from a frame, or from a mapping of numbers and sequences."""
+    if isinstance(at, pd.DataFrame):
+        return with_time_fields(at)
+    if not isinstance(at, Mapping | pd.Series):
+        raise DataError(f"at={at!r} gives no names; pass a table or a mapping such as {{'year': 2050}}.")
+    columns: dict[str, Any] = {name: np.asarray(value) if np.ndim(value) else value for name, value in at.items()}
+    lengths = {len(value) for value in columns.values() if np.ndim(value)}
+    if len(lengths) > 1:
+        raise DataError(f"The covariates in at= have different lengths ({listed(sorted(lengths))}); make them equal.")
+    return pd.DataFrame(columns, index=range(max(lengths, default=1)))
+
+
+def columns_of(data: Any) -> tuple[dict[str, Sample], pd.DataFrame]:
+    """Samples by name (the key "" for a lone one), and every ordinary column with the time fields."""
+    if hasattr(data, "data_vars"):
+        if len(data.sizes) != 1:
+            raise DataError(f"The data have the dimensions {listed(list(data.sizes))}; select one series.")
+        frame = data.to_dataframe()
+        numeric = (name for name in data.data_vars if data[name].dtype.kind in "fiu" and data[name].ndim)
+        return {str(name): Sample.of(data[name]) for name in numeric}, with_time_fields(frame)
+    if isinstance(data, pd.DataFrame):
+        return {}, with_time_fields(data)
+    if isinstance(data, Mapping):
+        samples = {name: Sample.of(value) for name, value in data.items() if _is_censored(value)}
+        try:
+            frame = pd.DataFrame({name: value for name, value in data.items() if name not in samples})
+            for sample in samples.values():
+                frame = (
+                    frame.reindex(sample.index)
+                    if frame.empty or _is_labelled(frame, sample)
+                    else frame.set_axis(sample.index)
+                )
+        except ValueError as error:
+            raise DataError(f"The columns do not line up ({error}); give them one length.") from None
+        return samples, with_time_fields(frame)
+    sample = Sample.of(data)
+    along = {name: coord.values for name, coord in getattr(data, "coords", {}).items() if coord.ndim == 1}
+    return {"": sample, sample.name or "": sample}, with_time_fields(pd.DataFrame(along, index=sample.index))
+
+
+def _is_censored(value: object) -> bool:
+    return isinstance(value, Censored) or type(value).__name__ == "CensoredData"
+
+
+def _is_labelled(frame: pd.DataFrame, sample: Sample) -> bool:
+    return not (frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample))))
+
+
+def response_of(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> Sample:
+    def column(name: str) -> pd.Series:
+        if (name := name.strip().strip("`")) not in frame:
+            raise unknown("column", name, [*filter(None, samples), *frame.columns])
+        return frame[name]
+
+    if text.strip("`") in samples:
+        return samples[text.strip("`")]
+    if not text:
+        raise DataError(f"The formula names no response; put one of {listed(frame.columns)} before the first ~.")
+    if ends := re.fullmatch(r"(?:fk\.)?Censored\((.+),(.+)\)", text):
+        return Sample.of(Censored(column(ends[1]), column(ends[2])))
+    return Sample.of(column(text))

@@ -1,1 +1,0 @@
-"""From a sample to a fitted model, its uncertainty and the choice among models."""

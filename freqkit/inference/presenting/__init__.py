@@ -1,1 +1,0 @@
-"""Turn fits into summaries, plots, tables, datasets and reports."""

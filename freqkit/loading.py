@@ -1,0 +1,30 @@
+"""Open whatever freqkit saved. It sits above every kind of result, since it can return any."""
+
+from collections.abc import Callable
+from typing import Any
+
+from freqkit.contracts.arguments import PathLike
+from freqkit.contracts.errors import DataError
+from freqkit.fields.restoring import restore_field
+from freqkit.fields.results import FieldResults
+from freqkit.models.processes import ProcessResults
+from freqkit.models.restoring import restore_fit
+from freqkit.models.results import Results
+from freqkit.storage.files import read_dataset
+from freqkit.storage.processes import stored_process
+
+
+def load(path: PathLike) -> Results | FieldResults | ProcessResults:
+    """Open a saved fit, field or process. No code from the file is run."""
+    dataset = read_dataset(path)
+    restorers: dict[str, Callable[[Any], Results | FieldResults | ProcessResults]] = {
+        "fit": restore_fit,
+        "field": restore_field,
+        "process": lambda stored: ProcessResults(*stored_process(stored)),
+    }
+    try:
+        return restorers[dataset.attrs["freqkit_kind"]](dataset)
+    except DataError:
+        raise
+    except (KeyError, ValueError, TypeError) as error:
+        raise DataError(f"{path} is damaged or incomplete ({error!r}); copy or save it again.") from error

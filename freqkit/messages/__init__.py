@@ -1,0 +1,1 @@
+"""Notes, summary tables and progress bars, which plugins use too."""

@@ -1,0 +1,1 @@
+"""What the user holds. These classes check arguments, and leave the work to `fitted` and `presentation`."""

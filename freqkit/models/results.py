@@ -1,0 +1,371 @@
+"""One fitted model, as statsmodels results with design values added."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Unpack, overload
+
+import numpy as np
+import pandas as pd
+
+from freqkit import registry
+from freqkit.contracts.arguments import (
+    ArrayData,
+    CovarianceKind,
+    CovariatesLike,
+    CriterionLike,
+    EstimatorLike,
+    Language,
+    LevelOptions,
+    LimitsKind,
+    Numbers,
+    PathLike,
+    Positions,
+    ReportOptions,
+    SimulationOptions,
+    check_alpha,
+    check_count,
+)
+from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts.frozen import Frozen
+from freqkit.engine import defaults
+from freqkit.engine.plan import Fits
+from freqkit.fitted import levels
+from freqkit.fitted.fit import Fit
+from freqkit.fitted.significance import likelihood_ratio_test, simulated_test
+from freqkit.fitted.specification import Specification
+from freqkit.messages.summary import Summary
+from freqkit.models.facade import Facade, forwarded, numbers_of
+from freqkit.numerics import Array, Seed
+from freqkit.presentation import plots
+from freqkit.presentation.reports.writing import write_report
+from freqkit.presentation.summaries.fit import summarize_fit
+from freqkit.uncertainty.limits import check_tails
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+    class LikelihoodModelResults:
+        """statsmodels has no types, and a class derived from an untyped one would be thought to have any attribute."""
+
+        tvalues: pd.Series
+        use_t: bool
+        df_resid: int
+
+        def __init__(self, model: object, params: Array, normalized_cov_params: Array) -> None: ...
+        def cov_params(self, *args: Any, **options: Any) -> pd.DataFrame: ...
+        def f_test(self, *args: Any, **options: Any) -> Any: ...
+        def t_test(self, *args: Any, **options: Any) -> Any: ...
+        def wald_test(self, *args: Any, **options: Any) -> Any: ...
+        def wald_test_terms(self, *args: Any, **options: Any) -> Any: ...
+else:
+    from statsmodels.base.model import LikelihoodModelResults
+
+
+class FittedModel(Facade[Specification], Protocol):
+    """`Model`, as its results know it: it imports them, so they cannot import it."""
+
+    dist: Distribution
+    formula: str | None
+    fixed: dict[str, float]
+    exog_names: list[str]
+
+    @property
+    def endog_names(self) -> str: ...
+    def fit(self, method: EstimatorLike = ..., *, cov_type: CovarianceKind = ..., **options: object) -> "Results": ...
+
+
+class Results(LikelihoodModelResults):
+    """A fit. ``params``, ``bse``, ``pvalues``, ``cov_params()`` and ``wald_test`` are as in statsmodels.
+
+    Tables of levels have ``attrs["notes"]``, and ``attrs["lost"]`` counts resamples that had no fit.
+
+    Attributes:
+        model: The `Model`.
+        dist: The family.
+        method: The estimator's name.
+        status: ``"converged"``, or ``"limit"`` if the best fit is a limiting family.
+        limit: That limiting family, whose parameters ``params`` then holds; otherwise None.
+        nobs: The number of observations, censored ones included.
+    """
+
+    params: pd.Series = forwarded("params")
+    """The estimates by name. Fixed parameters are in ``model.fixed``."""
+    bse: pd.Series = forwarded("bse")
+    """Standard errors, from the curvature or else from a seeded parametric bootstrap."""
+    pvalues: pd.Series = forwarded("pvalues")
+    """Two-sided Wald p-values against zero."""
+    quantities: pd.DataFrame = forwarded("quantities")
+    """What the family derives from its parameters, such as the skew, with standard errors."""
+    rate: float = forwarded("rate")
+    """Events a year: 1, unless the data are peaks over a threshold."""
+    zero_probability: float = forwarded("zero_probability")
+    """The point mass at zero, if the fit has one."""
+    llf: float = forwarded("llf")
+    """The log-likelihood, in the data's own units."""
+    aic: float = forwarded("aic")
+    """Akaike's criterion."""
+    bic: float = forwarded("bic")
+    """Schwarz's criterion."""
+    resid: pd.Series = forwarded("resid")
+    """Normal scores, which are standard normal if the model is right; NaN for open-ended rows.
+
+    A closed interval scores by the middle of its probability.
+    """
+
+    def __init__(self, model: FittedModel, fits: Fits, covariance: Array, cov_type: str) -> None:
+        # statsmodels' constructor wants the covariance at once, which for some estimators takes a bootstrap.
+        self.model, self.cov_type, self.scale, self._use_t = model, cov_type, 1.0, False
+        self._cache: dict[str, object] = {}
+        self._numbers = fit = Fit(numbers_of(model), fits, covariance, cov_type)
+        self.dist, self.method, self.status, self.limit = fit.dist, fit.method, fit.status, fit.limit
+        self.nobs, self.df_model, self.df_resid = fit.nobs, fit.df_model, fit.nobs - fit.df_model
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
+        return f"<Results {self.dist.name} by {self.method}, {self.status}: {values}>"
+
+    # Parameters
+
+    @cached_property
+    def normalized_cov_params(self) -> pd.DataFrame:
+        return pd.DataFrame(self._numbers.covariance, index=self.params.index, columns=self.params.index)
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        method: Literal["wald", "profile", "bootstrap"] = "wald",
+        *,
+        replicates: int | None = None,
+        seed: Seed = defaults.SEED,
+    ) -> pd.DataFrame:
+        """Limits for each parameter, in columns 0 and 1: ``"wald"``, ``"profile"`` or ``"bootstrap"``."""
+        check_choice("method", method, ("wald", "profile", "bootstrap"))
+        return self._numbers.conf_int(alpha, method.replace("wald", "delta"), replicates, seed)
+
+    def wald_test(self, *args: Any, **options: Any) -> Any:
+        """statsmodels' Wald test of linear constraints, such as ``"loc.year = 0"``."""
+        return self._on_arrays.wald_test(*args, **{"scalar": True, **options})
+
+    def t_test(self, *args: Any, **options: Any) -> Any:
+        """statsmodels' test of each linear constraint by itself."""
+        return self._on_arrays.t_test(*args, **options)
+
+    @property
+    def _on_arrays(self) -> LikelihoodModelResults:
+        """statsmodels' tests want bare arrays, with the names kept on the model."""
+        names = list(self.params.index)
+        named = SimpleNamespace(data=SimpleNamespace(param_names=names, cov_names=names))
+        plain = LikelihoodModelResults(named, self.params.to_numpy(), self._numbers.covariance)
+        plain.df_resid = self.df_resid
+        return plain
+
+    def frozen(self, at: CovariatesLike | None = None) -> Frozen:
+        """The fitted distribution; with covariates, its parameters have an entry for each row of ``at``."""
+        return self._numbers.frozen(at)
+
+    # Goodness of fit
+
+    def criterion(self, name: CriterionLike, **options: Any) -> float:
+        """A measure of fit, such as ``criterion("slsc", positions="cunnane")``."""
+        return self._numbers.criterion(name, **options)
+
+    def gof_test(
+        self, name: CriterionLike, replicates: int = 999, *, seed: Seed = defaults.SEED, **options: Any
+    ) -> pd.Series:
+        """A criterion's ``statistic`` and ``pvalue``, by drawing samples from the fit and refitting each.
+
+        ``lost`` counts the samples that had no fit; the p-value is among the rest, as the record had one.
+        """
+        return simulated_test(self._numbers, registry.criterion(name).with_options(**options), replicates, seed)
+
+    def compare_lr_test(self, restricted: "Results") -> tuple[float, float, int]:
+        """The likelihood-ratio statistic, p-value and degrees of freedom against a model nested in this one."""
+        return likelihood_ratio_test(self._numbers, numbers_of(restricted))
+
+    # Design values
+
+    def return_level(
+        self,
+        periods: Numbers | None = None,
+        at: CovariatesLike | None = None,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        *,
+        aep: Numbers | None = None,
+        replicates: int | None = None,
+        seed: Seed = defaults.SEED,
+    ) -> pd.DataFrame:
+        """Levels by ``period``, with ``se``, ``lower`` and ``upper``. A limit that does not exist is infinite.
+
+        Args:
+            periods: Return periods in years.
+            at: Covariates, as a table or a mapping; by default the data's. Each row gets every period.
+            ci: ``"profile"``, ``"calibrated"``, ``"bootstrap"``, ``"delta"``, ``"jackknife"`` or None.
+                ``"auto"`` is the estimator's own method, the profile for a likelihood, or else the bootstrap.
+            alpha: One minus the confidence.
+            aep: Annual exceedance probabilities, in place of ``periods``.
+            replicates: For the bootstrap and the calibration; by default 1,000, or more for a small alpha.
+            seed: For the same.
+        """
+        return levels.return_level(self._numbers, periods, at, ci, alpha, aep=aep, replicates=replicates, seed=seed)
+
+    @overload
+    def return_period(self, values: float, at: None = None) -> float: ...
+    @overload
+    def return_period(self, values: float, at: CovariatesLike) -> "float | Any": ...
+    @overload
+    def return_period(self, values: Sequence[float] | ArrayData, at: CovariatesLike | None = None) -> pd.Series: ...
+    def return_period(self, values: Numbers, at: CovariatesLike | None = None) -> Any:
+        """The mean years between exceedances: a number for a number, otherwise a Series."""
+        periods = 1 / levels.frequency_of(self._numbers, values, at).rename("period")
+        return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
+
+    @overload
+    def risk(self, value: float, years: float | None = None, at: CovariatesLike | None = None) -> float: ...
+    @overload
+    def risk(
+        self, value: Sequence[float] | ArrayData, years: float | None = None, at: CovariatesLike | None = None
+    ) -> pd.Series: ...
+    def risk(self, value: Any, years: float | None = None, at: CovariatesLike | None = None) -> Any:
+        """The chance of at least one exceedance in ``years``; or over the rows of ``at``, one a year."""
+        if years is None and at is None:
+            raise DataError("A risk needs a horizon; give years=, or at= with a row for each year.")
+        if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
+            raise DataError(f"years={years!r} is not possible; give a number above 0.")
+        if self._numbers.model.terms and at is None:
+            raise DataError("This model has covariates, so give at= with a row for each year.")
+        risk = levels.risk_of(self._numbers, value, years, at)
+        return pd.Series(risk, index=pd.Index(value, name="value"), name="risk") if np.ndim(value) else float(risk[0])
+
+    def design_life_level(self, at: CovariatesLike, risk: float = 0.05) -> float:
+        """The level exceeded with chance ``risk`` over the rows of ``at``, one a year."""
+        return float(levels.design_life(self._numbers, at, risk, None)["level"].iloc[0])
+
+    def design_life_limits(
+        self,
+        at: CovariatesLike,
+        risk: float = 0.05,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        **resampling: Unpack[SimulationOptions],
+    ) -> pd.DataFrame:
+        """`design_life_level` with its limits; the other arguments are those of `return_level`."""
+        return levels.design_life(self._numbers, at, risk, ci, alpha, **resampling)
+
+    def jackknife(self, periods: Numbers | None = None, at: CovariatesLike | None = None) -> pd.DataFrame:
+        """By period: the ``level``, its ``bias``, the ``corrected`` level and its ``se``."""
+        return levels.jackknife(self._numbers, periods, at)
+
+    def bootstrap(
+        self,
+        periods: Numbers | None = None,
+        replicates: int = 1000,
+        size: int | None = None,
+        parametric: bool = False,
+        *,
+        at: CovariatesLike | None = None,
+        alpha: float = 0.05,
+        seed: Seed = defaults.SEED,
+    ) -> pd.DataFrame:
+        """By period: the ``mean``, ``se`` and percentiles (``lower``, ``upper``) of the level over resamples.
+
+        ``size`` resamples that many values, which shows how the error would change with the length of the
+        record. The percentiles describe the scatter; for confidence limits use `return_level`.
+        """
+        check_alpha(alpha)
+        check_count("replicates", replicates, 2)
+        if size is not None:
+            check_count("size", size, self.df_model + 1)
+        check_tails(replicates, alpha)
+        fit = self._numbers
+        resampled = fit.uncertainty.resampler.bootstrap(fit.uncertainty.estimate, replicates, size, parametric, seed)
+        return levels.scatter(fit, periods, at, resampled, alpha)
+
+    def summary(
+        self,
+        periods: Numbers | None = None,
+        alpha: float = 0.05,
+        ci: LimitsKind = "auto",
+        *,
+        at: CovariatesLike | None = None,
+        **options: Unpack[LevelOptions],
+    ) -> Summary:
+        """The data, the parameters and the levels, as text or notebook HTML; the options are `return_level`'s."""
+        return summarize_fit(self._numbers, periods, alpha, ci, at, **options)
+
+    def to_dataset(
+        self, periods: Numbers = (), at: CovariatesLike | None = None, ci: LimitsKind = "auto", alpha: float = 0.05
+    ) -> "xr.Dataset":
+        """Each parameter and its standard error, and levels with limits, along the time dimension."""
+        from freqkit.presentation import datasets
+
+        return datasets.of_fit(self._numbers, periods, at, ci, alpha)
+
+    def save(self, path: PathLike) -> None:
+        """Write the data, the model and the estimates as NetCDF (Zarr for ``.zarr``), for `load`."""
+        from freqkit.models.saving import save_fit
+
+        save_fit(self._numbers, path)
+
+    def report(self, path: PathLike, *, lang: Language = "en", **options: Unpack[ReportOptions]) -> None:
+        """Write a report to hand in: one self-contained page for ``.html``, or its tables for ``.xlsx``.
+
+        Args:
+            path: The file.
+            lang: ``"en"`` or ``"ja"``.
+            **options: ``periods``, ``at``, ``ci``, ``alpha``, ``replicates`` and ``seed`` as for `return_level`;
+                a ``title``; and the ``command`` that repeats the work.
+        """
+        write_report(self._numbers, path, lang=lang, **options)
+
+    # Plots. Each takes ``ax`` and returns its axes.
+
+    def plot(
+        self,
+        periods: Numbers | None = None,
+        *,
+        along: str | None = None,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Levels against the period, with their band and the observations.
+
+        With covariates: the data and a curve for each period, through time or ``along`` a covariate.
+        """
+        return plots.levels.of_fit(self._numbers, periods, along, ci, alpha, ax)
+
+    def plot_sample(self, ax: "Axes | None" = None) -> "Axes":
+        """The observations through time."""
+        return plots.levels.sample(self._numbers, ax)
+
+    def plot_paper(self, positions: Positions | None = None, ax: "Axes | None" = None) -> "Axes":
+        """The family's probability paper, on which the fit is a straight line and the SLSC is measured."""
+        return plots.probability_paper.paper(self._numbers, positions, ax)
+
+    def plot_histogram(self, ax: "Axes | None" = None) -> "Axes":
+        """The histogram, with the fitted density."""
+        return plots.goodness.histogram(self._numbers, ax)
+
+    def plot_qq(self, ax: "Axes | None" = None) -> "Axes":
+        """The observations against the fitted quantiles; with covariates, `plot_residuals`."""
+        return plots.goodness.quantiles(self._numbers, ax)
+
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
+        """The Q-Q plot of the normal scores."""
+        return plots.goodness.residuals(self._numbers, ax)
+
+    def plot_record_length(
+        self,
+        periods: Numbers = 100,
+        sizes: Numbers | None = None,
+        *,
+        replicates: int = 300,
+        seed: Seed = defaults.SEED,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """The bootstrap error of levels, had the record ``sizes`` values: by default a quarter to twice its own."""
+        return plots.errors.against_length(self._numbers, periods, sizes, replicates, seed, ax)

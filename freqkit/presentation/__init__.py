@@ -1,0 +1,1 @@
+"""All that is shown, in either language: summaries, plots, reports and datasets."""

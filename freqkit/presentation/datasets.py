@@ -1,0 +1,71 @@
+"""A fit as an xarray Dataset along its time dimension, with CF attributes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freqkit.contracts.arguments import CovariatesLike, LimitsKind, Numbers
+from freqkit.contracts.distribution import Distribution
+from freqkit.fitted.fit import Fit
+from freqkit.fitted.levels import return_level
+from freqkit.formulas.tables import TIME_FIELDS
+from freqkit.uncertainty.targets import Parameters
+
+LEVEL_NAMES = {
+    "level": "return level",
+    "se": "standard error of the return level",
+    "lower": "lower confidence limit of the return level",
+    "upper": "upper confidence limit of the return level",
+}
+
+
+def annotated(dataset: xr.Dataset, family: Distribution, units: str | None, **attrs: Any) -> xr.Dataset:
+    """Give parameters and levels their long names and units. Attributes that are None are left out."""
+    described = {name: (text, units) for name, text in LEVEL_NAMES.items()} | {"period": ("return period", "year")}
+    for parameter in family.parameters:
+        own = units if parameter.in_data_units else "1"
+        described[parameter_name(parameter.name)] = (f"{parameter.name} of the {family.name} distribution", own)
+        described[f"{parameter.name}_se"] = (f"standard error of {parameter.name}", own)
+    for name, (long_name, unit) in described.items():
+        if name in dataset.variables:
+            dataset[name].attrs = {"long_name": long_name} | ({"units": unit} if unit else {})
+    attrs = {"Conventions": "CF-1.11", "distribution": family.name, **attrs}
+    return dataset.assign_attrs({name: value for name, value in attrs.items() if value is not None})
+
+
+def parameter_name(name: str) -> str:
+    """A parameter's variable, kept apart from the limits of the levels."""
+    return f"{name}_parameter" if name in LEVEL_NAMES else name
+
+
+def of_fit(fit: Fit, periods: Numbers, at: CovariatesLike | None, ci: LimitsKind, alpha: float) -> xr.Dataset:
+    model, family = fit.model, fit.limit or fit.dist
+    frame, designs = fit.rows(at)
+    time = fit.sample.time
+    if at is not None and model.terms:
+        label = next((name for name in frame if name in TIME_FIELDS and frame[name].is_unique), None)
+        time = frame[label] if label else pd.Series(frame.index, name=frame.index.name or "row")
+    dim = str(time.name)
+    coords = {dim: time.to_numpy()} | {name: (dim, frame[name].to_numpy()) for name in frame if name != dim}
+
+    variables: dict[str, Any] = {}
+    for name in family.parameter_names:
+        if fit.limit is None:
+            target = Parameters(fit.plan.structure, name, designs)
+            pair = target.function(fit.fits.coefficients)[0], fit.uncertainty.errors(target)
+        else:
+            pair = fit.params[name], fit.bse[name]
+        for label, values in zip((parameter_name(name), f"{name}_se"), pair, strict=True):
+            variables[label] = (dim, np.broadcast_to(values, len(time)).copy())
+    method = None
+    if np.size(periods):
+        table = return_level(fit, periods, at, ci, alpha)
+        count, method = np.size(periods), table.attrs["ci"]
+        coords["period"] = table.index[:count].to_numpy()
+        for name in LEVEL_NAMES:
+            values = np.broadcast_to(table[name].to_numpy().reshape(-1, count), (len(time), count))
+            variables[name] = ((dim, "period"), values.copy())
+    attrs = {"method": fit.method, "formula": model.formula, "status": fit.status, "ci": method}
+    return annotated(xr.Dataset(variables, coords), family, fit.sample.units, **attrs, alpha=alpha if method else None)

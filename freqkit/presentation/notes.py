@@ -1,0 +1,130 @@
+"""Sentences about fits and choices, which summaries and reports share."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from freqkit import registry
+from freqkit.contracts.estimator import Description
+from freqkit.engine.occurrence import Peaks, WithZeros
+from freqkit.fitted.choice import ByDuration, Choice
+from freqkit.fitted.fit import Fit
+from freqkit.messages.note import Note
+from freqkit.messages.summary import Amount
+from freqkit.numerics import quiet
+from freqkit.presentation.language import say, translated
+from freqkit.presentation.names import duration_label
+
+
+def occurrence_notes(fit: Fit) -> list[str]:
+    occurrence, notes = fit.plan.occurrence, []
+    if occurrence.tail == "lower":
+        notes.append(Note("Levels are for the lower tail: the T-year level is undercut with chance 1/T in a year."))
+    if isinstance(occurrence, Peaks):
+        template = (
+            "The peaks come {rate:.4g} times a year. The T-year level is exceeded once in T years on average (aep= "
+            "gives the annual maximum's convention), and its limits include the Poisson error of the rate."
+        )
+        notes.append(Note(template, rate=fit.rate))
+    if isinstance(occurrence, WithZeros):
+        template = "Zeros are a point mass of probability {share:.3g}; the family and its likelihood cover the rest."
+        notes.append(Note(template, share=fit.zero_probability))
+    return list(notes)
+
+
+def fit_cautions(fit: Fit) -> list[str]:
+    notes = limit_note(fit)
+    if fit.llf == -np.inf and not fit.plan.estimator.takes_zeros:
+        notes.append(
+            Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
+        )
+    if unused := set(fit.sample.attrs.get("fit_options", ())) - set(fit.plan.estimator.options):
+        able = [each.name for each in registry.installed("estimator") if unused <= set(each.options)]
+        template = (
+            "The file's settings for {method} ({settings}) are not used here; give method='{method}' to use them."
+        )
+        notes += [Note(template, method=name, settings=", ".join(sorted(unused))) for name in able[:1]]
+    return notes
+
+
+@quiet
+def description(fit: Fit) -> Description:
+    """What the estimator adds, what the parameters mean, and where their errors come from."""
+    fits, plan = fit.fits, fit.plan
+    own = (
+        Description({}, [])
+        if fits.estimates is None
+        else plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
+    )
+    notes = [*own.notes, *filter(None, [(fit.limit or fit.dist).convention])]
+    if fit.uncertainty.resampled_covariance:
+        notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
+    elif fit.cov_type == "expected":
+        notes.append(Note("Standard errors are from the expected information."))
+    return Description(own.facts, notes)
+
+
+def limit_note(fit: Fit) -> list[str]:
+    if fit.limit is None:
+        return []
+    template = (
+        "The best {family} is its limit, the {limit} distribution: the data lack the skew that {family} needs. "
+        "The parameters and levels are those of the limit."
+    )
+    return [Note(template, family=fit.dist.name, limit=fit.limit.name)]
+
+
+def candidate_notes(choice: Choice, *, screened_out: bool = True) -> list[str]:
+    """What befell the candidates."""
+    notes = choice.notes[choice.findings :]
+    for label in choice.table.index:
+        if label not in choice.fits:
+            notes.append(Note("{label} has no fit. {why}", label=label, why=choice.rejections[label]))
+        elif label in choice.rejections and screened_out:
+            notes.append(Note("{label} is screened out. {why}", label=label, why=choice.rejections[label]))
+        else:
+            notes += limit_note(choice.fits[label])
+    return notes
+
+
+def doubt_notes(choice: Choice) -> list[str]:
+    if len(passed := choice.table.loc[choice.table["passed"], "level"]) < 2:
+        return []
+    template = (
+        "Among those that passed, the {period:g}-year level ranges from {low} ({lowest}) to {high} "
+        "({highest}). The limits do not include this doubt about the model."
+    )
+    low, high = Amount(passed.min()), Amount(passed.max())
+    note = Note(template, period=choice.period, low=low, lowest=passed.idxmin(), high=high, highest=passed.idxmax())
+    if "criterion" in choice.options or choice.best.plan.occurrence.tail != "upper" or passed[choice.winner] != low:
+        return [note]
+    template = "The chosen level is the lowest that passed: the rule of least error can favour one that runs low."
+    return [note, Note(template)]
+
+
+def crossing_notes(analysis: ByDuration) -> list[str]:
+    template = (
+        "The {shorter} and {longer} levels are in the wrong order at {periods} years, since each duration "
+        "is fitted alone. Use one family for both, or the more cautious value."
+    )
+    return [
+        Note(
+            template,
+            shorter=duration_label(shorter),
+            longer=duration_label(longer),
+            periods=", ".join(f"{period:g}" for period in periods),
+        )
+        for shorter, longer, periods in analysis.crossings()
+    ]
+
+
+def gathered(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """What holds for every duration is said once, and the rest under its duration's name."""
+    common = [note for note in next(iter(notes.values())) if all(note in others for others in notes.values())]
+    own = [
+        say("{name}: {text}", name=name, text=note)
+        for name, each in notes.items()
+        for note in each
+        if note not in common
+    ]
+    return list(dict.fromkeys([*map(translated, common), *own]))

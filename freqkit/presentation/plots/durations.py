@@ -1,0 +1,51 @@
+"""Design values against duration."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from freqkit.contracts.arguments import LimitsKind, Numbers
+from freqkit.engine.periods import as_numbers
+from freqkit.fitted.choice import ByDuration
+from freqkit.presentation.language import say
+from freqkit.presentation.names import titled, value_label
+from freqkit.presentation.plots import axes
+from freqkit.presentation.plots.axes import ACCENT, MARKERS, STYLES
+from freqkit.presentation.plots.levels import candidates
+
+
+def against_duration(
+    analysis: ByDuration, periods: Numbers | None, ci: LimitsKind, alpha: float, ax: Axes | None
+) -> Axes:
+    """A curve for each period and a band for the deciding one; for one duration, its candidates."""
+    if len(analysis.choices) == 1:
+        return candidates(next(iter(analysis.choices.values())), ci, alpha, ax)
+    hours = pd.Series(analysis.hours).sort_values()
+    in_days = (hours % 24 == 0).all()
+    x, chosen = (hours / 24 if in_days else hours).to_numpy(), [analysis.choices[each] for each in hours.index]
+    first, period = chosen[0].best, chosen[0].period
+    shown = np.unique([2, 10, period] if periods is None else as_numbers(periods, "return period"))
+    period = period if period in shown else shown[-1]
+    levels = pd.DataFrame([each.design_values(shown, None, alpha)["level"].to_numpy() for each in chosen], x, shown)
+    limits = np.transpose([each.design_values(period, ci, alpha)[["lower", "upper"]].iloc[0] for each in chosen])
+    extreme = np.nanmax if first.plan.occurrence.tail == "upper" else np.nanmin
+    observed = np.array([extreme(each.best.sample.values) for each in chosen])
+
+    title = titled(first, say("Design values against duration"), duration=False)
+    ax = axes.prepared(ax, say("Duration (days)") if in_days else say("Duration (hours)"), value_label(first), title)
+    name = say("{confidence:g}% limits, {period:g}-year", confidence=100 * (1 - alpha), period=period)
+    span = axes.value_limits(levels, observed, wanted=limits)
+    axes.band(ax, x, limits[0], limits[1], span, label=name)
+    for period, style, marker in zip(levels.columns[::-1], itertools.cycle(STYLES), itertools.cycle(MARKERS[1:])):
+        name = say("{period:g}-year", period=period)
+        ax.plot(x, levels[period], color=ACCENT, linestyle=style, marker=marker, markersize=5, label=name)
+    ax.plot(x, observed, "o", color="black", markerfacecolor="white", label=say("Record"), zorder=4)
+    if x.max() > 8 * x.min():
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_locator(ticker.NullLocator())
+    ax.set_xticks(x, [f"{each:g}" for each in x])
+    ax.set_ylim(span)
+    return axes.finished(ax, None)

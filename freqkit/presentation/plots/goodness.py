@@ -1,0 +1,70 @@
+"""Histograms and Q-Q plots, which judge a fit by eye."""
+
+import itertools
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from scipy import special
+
+from freqkit.contracts.batch import Batch
+from freqkit.fitted.choice import Choice
+from freqkit.fitted.fit import Fit
+from freqkit.numerics import Array
+from freqkit.presentation.language import say
+from freqkit.presentation.names import titled, value_label, with_units
+from freqkit.presentation.plots import axes
+from freqkit.presentation.plots.axes import ACCENT
+from freqkit.presentation.plots.placing import check_stationary, placed
+
+
+def histogram(subject: Fit | Choice, ax: Axes | None) -> Axes:
+    """Bars under the fitted density; for a choice, under those of the winner and of the others that passed."""
+    if isinstance(subject, Choice):
+        fits = {label: subject.fits[label] for label in (subject.winner, *subject.table.index[subject.table["passed"]])}
+    else:
+        fits = {subject.dist.name: subject}
+    check_stationary(fit := next(iter(fits.values())), "A histogram")
+    p, lower, upper = placed(batch := fit.fits.batch, "hazen")
+    closed = np.isfinite(upper - lower)
+    p, values = p[closed], lower[closed] / 2 + upper[closed] / 2
+    # With censoring a value stands for as much probability as lies between its neighbours' positions.
+    shares = np.gradient(p) if batch.is_censored and len(p) > 1 else np.full(len(p), 1 / batch.nobs[0])
+    y_label = say("Density (per {units})", units=fit.sample.units) if fit.sample.units else say("Density")
+    ax = axes.prepared(ax, value_label(fit), y_label, titled(fit, say("Histogram")))
+    bins = int(np.clip(1.5 * np.sqrt(len(values)), 5, 30))
+    edges = np.asarray(ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(values.min(), values.max()))
+    heights = np.histogram(values, edges, weights=shares)[0] / np.diff(edges)
+    ax.bar(edges[:-1], heights, np.diff(edges), align="edge", color="0.88", edgecolor="0.5", label=say("Observed"))
+    x = np.linspace(1.5 * edges[0] - 0.5 * edges[1], 1.5 * edges[-1] - 0.5 * edges[-2], 400)
+    curves = {name: each.frozen().pdf(x) for name, each in fits.items()}
+    styles = itertools.chain([{"color": ACCENT, "linewidth": 2.4, "zorder": 3}], axes.rival_lines())
+    for (name, curve), style in zip(curves.items(), styles, strict=False):
+        ax.plot(x, curve, label=name, **style)
+    peak = max(np.nanmax(curve, initial=0) for curve in curves.values())
+    ax.set(xlim=x[[0, -1]], ylim=(0, 1.08 * np.clip(peak, heights.max(), 1.8 * heights.max())))
+    return axes.finished(ax, "upper right")
+
+
+def quantiles(fit: Fit, ax: Axes | None) -> Axes:
+    if fit.model.terms:
+        return residuals(fit, ax)
+    p, *ends = placed(fit.fits.batch, fit.positions)
+    x_label = with_units(fit, say("Quantile of the fitted {name}", name=fit.dist.name))
+    ax = axes.prepared(ax, x_label, value_label(fit), titled(fit, say("Q-Q plot")))
+    return _against_expected(ax, fit.fits.distribution.ppf(p)[0], *ends)
+
+
+def residuals(fit: Fit, ax: Axes | None) -> Axes:
+    scores = Batch.from_bounds(*map(fit.fits.distribution.normal_scores, fit.fits.batch.bounds()))
+    p, *ends = placed(scores, fit.positions)
+    labels = say("Standard normal quantile"), say("Normal score of the observation")
+    return _against_expected(axes.prepared(ax, *labels, titled(fit, say("Residual Q-Q plot"))), special.ndtri(p), *ends)
+
+
+def _against_expected(ax: Axes, *observed: Array) -> Axes:
+    span = axes.value_limits(*observed)
+    ax.plot(span, span, color=ACCENT, label=say("Perfect agreement"))
+    axes.observations(ax, *observed)
+    ax.set(xlim=span, ylim=span)
+    return axes.finished(ax)

@@ -1,0 +1,75 @@
+"""Tables for programs and spreadsheets. Numbers keep every digit, and text never becomes a formula."""
+
+import datetime
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from freqkit.messages.summary import text_width
+
+# A spreadsheet runs a CSV cell that starts with one of these.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
+WIDEST_COLUMN = 100
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run gets an apostrophe before it."""
+
+    def guarded(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS) else value
+
+    table = table.apply(lambda column: column if column.dtype.kind in "biufM" else column.map(guarded))
+    return str(table.rename(columns=guarded).to_csv(index=False, lineterminator="\n"))
+
+
+def as_json(content: Any) -> str:
+    """A table becomes a list of rows. JSON has neither NaN nor infinity: they are null and "Infinity"."""
+    return json.dumps(_plain(content), indent=2, allow_nan=False) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("records")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if value is None or value is pd.NA or value != value:
+        return None
+    if isinstance(value, float) and math.isinf(value):
+        return "Infinity" if value > 0 else "-Infinity"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return value if isinstance(value, int | float) else str(value)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    for name, table in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for column, (heading, values) in enumerate(table.items(), 1):
+            entries, widest = _plain([heading, *values]), 0
+            for row, entry in enumerate(entries, 1):
+                cell = sheet.cell(
+                    row, column, ILLEGAL_CHARACTERS_RE.sub(" ", entry) if isinstance(entry, str) else entry
+                )
+                if isinstance(entry, str):
+                    cell.data_type, widest = "s", max(widest, text_width(entry))
+                    cell.quotePrefix = entry.startswith(FORMULA_STARTS)
+                    cell.alignment = Alignment(wrap_text=text_width(entry) > WIDEST_COLUMN)
+            sheet.cell(1, column).font = Font(bold=True)
+            sheet.column_dimensions[get_column_letter(column)].width = min(max(widest + 2, 12), WIDEST_COLUMN)
+    book.save(path)

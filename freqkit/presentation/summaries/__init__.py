@@ -1,0 +1,1 @@
+"""Text and notebook summaries, one file for each kind of result."""

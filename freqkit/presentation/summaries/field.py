@@ -1,0 +1,27 @@
+"""The summary of a field."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freqkit.contracts.estimator import Status
+from freqkit.fitted.specification import Specification
+from freqkit.messages.note import Note
+from freqkit.messages.summary import Summary
+
+
+def summarize_field(
+    model: Specification, method: str, codes: xr.DataArray, params: xr.DataArray, time: xr.DataArray, units: str | None
+) -> Summary:
+    statuses, names = np.ravel(codes).astype(int), model.coefficient_names
+    counts = pd.DataFrame({"cells": np.bincount(statuses, minlength=len(Status))}, [*map(str, Status)])
+    estimates = pd.DataFrame(params.to_numpy().reshape(-1, len(names))[statuses == Status.CONVERGED], columns=names)
+    spread = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["5%", "median", "95%"], axis=1)
+    facts: dict[str, object] = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
+    facts |= {"Along": f"{time.size} {time.name}", "Formula": model.formula, "Units": units}
+    return Summary(
+        f"{model.dist.name} fitted by {method} in each cell",
+        facts={name: value for name, value in facts.items() if value},
+        tables={"Statuses": counts, "Estimates in the converged cells": spread},
+        notes=[Note("Degenerate cells are empty, constant or too short."), *filter(None, [model.dist.convention])],
+    )

@@ -1,0 +1,83 @@
+"""The summary of one fit."""
+
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from freqkit.contracts.arguments import CovariatesLike, LevelOptions, LimitsKind, Numbers
+from freqkit.contracts.batch import Batch
+from freqkit.engine import defaults
+from freqkit.fitted.fit import Fit
+from freqkit.fitted.levels import return_level
+from freqkit.messages.summary import Summary, format_value
+from freqkit.presentation.notes import description, fit_cautions, occurrence_notes
+from freqkit.records.sample import Sample
+
+
+def summarize_fit(
+    fit: Fit,
+    periods: Numbers | None,
+    alpha: float,
+    ci: LimitsKind,
+    at: CovariatesLike | None,
+    **options: Unpack[LevelOptions],
+) -> Summary:
+    model = fit.model
+    facts = sample_facts(fit.sample)
+    facts |= {"Formula": model.formula} if model.formula else {}
+    facts |= {"Status": fit.status}
+    facts |= {"Fixed": ", ".join(f"{name} = {value:g}" for name, value in model.fixed.items())} if model.fixed else {}
+    facts |= {"Log-likelihood": fit.llf, "AIC": fit.aic, "BIC": fit.bic}
+    facts[defaults.SCREENING_CRITERION.upper()] = fit.criterion(defaults.SCREENING_CRITERION)
+    facts["Normal scores"] = _score_moments(fit)
+
+    described = description(fit)
+    facts |= described.facts
+    notes = [*fit.sample.notes, *fit_cautions(fit), *occurrence_notes(fit), *described.notes]
+
+    parameters = pd.DataFrame({"estimate": fit.params, "se": fit.bse})
+    parameters[["lower", "upper"]] = fit.conf_int(alpha).to_numpy()
+    if model.terms:
+        parameters["p"] = fit.pvalues
+        if at is None:
+            usual = periods is None and options.get("aep") is None
+            at, periods = model.covariates.iloc[[0, -1]], [10, 100] if usual else periods
+    tables = {f"Parameters, with {100 * (1 - alpha):g}% Wald limits": parameters}
+    if len(quantities := fit.quantities):
+        tables["Derived from the parameters"] = quantities
+    levels = return_level(fit, periods, at, ci, alpha, **options)
+    tables |= levels_table(levels, alpha)
+    title = f"{fit.dist.name} fitted by {fit.method}"
+    return Summary(title, facts=facts, tables=tables, notes=[*notes, *levels.attrs["notes"]])
+
+
+def sample_facts(sample: Sample) -> dict[str, object]:
+    """What was fitted: its name, units, span and size."""
+    label = ", ".join(str(part) for part in (sample.attrs.get("station"), sample.name) if part)
+    facts: dict[str, object] = {"Data": label, "Units": sample.attrs.get("units")}
+    if len(sample) and sample.index.name is not None and sample.index.dtype.kind in "iuM":
+        facts["Span"] = f"{sample.index.min()} to {sample.index.max()}"
+    facts["Values"] = len(sample)
+    if sample.censored is not None and np.isnan(sample.values).any():
+        kinds = ", ".join(f"{count} {kind}" for kind, count in sample.censored.counts.items() if count)
+        facts["Values"] = f"{len(sample)} ({kinds})"
+    return {name: value for name, value in facts.items() if value}
+
+
+def levels_table(levels: pd.DataFrame, alpha: float) -> dict[str, pd.DataFrame]:
+    """A table of return levels under its caption."""
+    if levels.attrs["ci"] is None:
+        return {"Return levels": levels.drop(columns=["se", "lower", "upper"])}
+    return {f"Return levels, with {100 * (1 - alpha):g}% {levels.attrs['ci']} limits": levels}
+
+
+def _score_moments(fit: Fit) -> str:
+    with np.errstate(all="ignore"):
+        scores = Batch(np.where(np.isfinite(fit.resid), fit.resid, np.nan)[None])
+        if not scores.count[0]:
+            return format_value(None)
+        moments = f"mean {scores.mean[0]:.3f}, variance {scores.std[0] ** 2:.3f}, skew {scores.skew[0]:.3f}"
+    if scores.count[0] < fit.fits.batch.nobs[0]:
+        return f"{moments} (of the {scores.count[0]} values that have one, so not 0, 1, 0)"
+    return f"{moments} (ideally 0, 1, 0)"

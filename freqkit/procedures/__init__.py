@@ -1,0 +1,1 @@
+"""What is made of many fits: comparisons, analyses, threshold scans and studies."""

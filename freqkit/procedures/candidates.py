@@ -1,0 +1,79 @@
+"""The candidates of a comparison: read them, and fit each."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from freqkit import registry
+from freqkit.contracts.arguments import EstimatorLike, ModelOptions
+from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.errors import DataError, FitError
+from freqkit.contracts.estimator import Estimator
+from freqkit.engine import defaults
+from freqkit.engine.diagnosis import UnfitData
+from freqkit.fitted.specification import rows_for
+from freqkit.models.facade import numbers_of
+from freqkit.models.model import Model
+from freqkit.models.results import Results
+from freqkit.records.sample import Sample
+
+
+class Candidate(NamedTuple):
+    label: str
+    dist: Distribution
+    method: Estimator
+
+
+def parse_candidates(candidates: Any, method: EstimatorLike) -> list[Candidate]:
+    """From ``"gev"``, ``"gev:lmoments"``, family objects and ``(family, estimator)`` pairs."""
+    found: list[Candidate] = []
+    for entry in candidates if isinstance(candidates, list | tuple | pd.Index) else [candidates]:
+        family, *own = entry.split(":", 1) if isinstance(entry, str) else entry if isinstance(entry, tuple) else [entry]
+        dist, estimator = registry.distribution(family), registry.estimator(own[0] if own else method)
+        label = entry if isinstance(entry, str) else f"{dist.name}:{estimator.name}" if own else dist.name
+        if label in (candidate.label for candidate in found):
+            raise DataError(f"The candidate {label} is listed twice; keep one.")
+        found.append(Candidate(label, dist, estimator))
+    if not found:
+        raise DataError("There are no candidates; list at least one family.")
+    return found
+
+
+def models_of(
+    data: Any, frame: Any, candidates: Any, method: EstimatorLike, options: ModelOptions
+) -> dict[str, tuple[Model, Estimator]]:
+    """By label, each candidate's model of a sample, or of each of some formulas."""
+    if not (formulas := formulas_in(data)):
+        sample = Sample.of(data)
+        usual = defaults.PEAKS_CANDIDATES if sample.is_peaks else defaults.CANDIDATES
+        own = registry.estimator(method).default_family
+        named = next(choice for choice in (candidates, frame, own, usual) if choice is not None)
+        return {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
+    found, models, weights = parse_candidates(candidates or defaults.FAMILY, method), {}, options.pop("weights", None)
+    if frame is None:
+        raise DataError("Formulas need their table; pass it second, as in compare(formulas, table).")
+    for candidate, formula in itertools.product(found, formulas):
+        sample, covariates = rows_for(formula, frame, candidate.dist, formulas, weights)
+        numbers_of(model := Model(sample, candidate.dist, **options)).add_terms(formula, covariates)
+        models[formula if len(found) == 1 else f"{candidate.label}: {formula}"] = model, candidate.method
+    return models
+
+
+def formulas_in(data: object) -> Sequence[str]:
+    texts: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
+    return texts if all(isinstance(text, str) and "~" in text for text in texts) else ()
+
+
+def fit_all(models: Mapping[str, tuple[Model, Estimator]]) -> tuple[dict[str, Results], dict[str, FitError]]:
+    fits, failures = {}, {}
+    for label, (model, method) in models.items():
+        try:
+            fits[label] = Results(model, *numbers_of(model).estimate(method, "observed", {}), "observed")
+        except FitError as error:
+            failures[label] = error
+    if not fits:
+        first = next(iter(failures.values()))
+        raise (first if isinstance(first, UnfitData) else FitError(f"No candidate has a fit. {first}", first.status))
+    return fits, failures

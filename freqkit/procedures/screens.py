@@ -1,0 +1,66 @@
+"""The rules that screen out poor fits. Each gives the reason for every candidate that it rejects."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from freqkit import registry
+from freqkit.contracts.arguments import CriterionLike
+from freqkit.contracts.criterion import Criterion
+from freqkit.engine import defaults
+from freqkit.fitted.fit import Fit
+from freqkit.fitted.significance import simulated_test
+from freqkit.messages.note import Note
+from freqkit.numerics import Seed
+
+ScreenName: TypeAlias = Literal["slsc", "top3", "simulated", None]
+# Two fits this close are one distribution under two names.
+SAME = 1e-6
+
+
+class Screen(NamedTuple):
+    """A rule with the options of `compare`. ``paper`` is the SLSC, at the chosen plotting positions."""
+
+    name: ScreenName
+    paper: Criterion
+    limit: float
+    significance: float
+    replicates: int
+    seed: Seed
+
+    @property
+    def options(self) -> dict[str, object]:
+        """Those that this rule uses."""
+        used = {"slsc": ["limit"], "simulated": ["significance", "replicates", "seed"]}.get(self.name or "", [])
+        return {"screen": self.name} | {name: getattr(self, name) for name in used}
+
+    def rejections(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
+        rules = {"slsc": self._beyond_limit, "top3": self._outside_top_three, "simulated": self._unlikely}
+        return {} if self.name is None else rules[self.name](table, fits)
+
+    def _beyond_limit(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
+        template = "SLSC {value:.4f} is above the limit of {limit:g}."
+        values = table[self.paper.name][list(fits)]
+        return {label: Note(template, value=x, limit=self.limit) for label, x in values.items() if not x <= self.limit}
+
+    def _outside_top_three(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
+        kept: set[str] = set()
+        for criterion in map(self.criterion, defaults.TOP_THREE_CRITERIA):
+            scores = pd.Series({label: fit.criterion(criterion) for label, fit in fits.items()})
+            scores = (-scores if criterion.larger_is_better else scores)[np.isfinite(scores)].sort_values()
+            kept |= set(scores.index[(scores.diff() > SAME).cumsum() < 3])
+        note = Note("It is not among the best three on SLSC, log-likelihood or AIC.")
+        return {label: note for label in fits if label not in kept}
+
+    def _unlikely(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
+        tests = {label: simulated_test(fit, self.paper, self.replicates, self.seed) for label, fit in fits.items()}
+        table["pvalue"] = pvalues = pd.Series({label: test["pvalue"] for label, test in tests.items()})
+        template = "The simulated p-value of its SLSC is {p:.3f}, which is not above {significance:g}."
+        least = self.significance
+        return {label: Note(template, p=p, significance=least) for label, p in pvalues.items() if not p > least}
+
+    def criterion(self, name: CriterionLike) -> Criterion:
+        """Any criterion, but the SLSC with this comparison's plotting positions."""
+        return self.paper if (criterion := registry.criterion(name)).name == self.paper.name else criterion

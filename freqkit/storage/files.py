@@ -1,0 +1,54 @@
+"""The saved file: NetCDF or Zarr with a format version, written whole or not at all."""
+
+import importlib.util
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import freqkit
+from freqkit.contracts.arguments import PathLike
+from freqkit.contracts.errors import DataError
+from freqkit.storage.drafts import replacing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None) -> None:
+    """With a ``kind`` it is stamped for `load`; without one it is only data."""
+    stamp = {"freqkit_kind": kind, "freqkit_format": FORMAT_VERSION} if kind else {}
+    dataset = dataset.assign_attrs(Conventions="CF-1.11", freqkit_version=freqkit.__version__, **stamp)
+    with replacing(Path(path)) as draft, warnings.catch_warnings():
+        if draft.suffix != ".zarr":
+            dataset.to_netcdf(draft, engine="netcdf4")
+        elif importlib.util.find_spec("zarr") is None:
+            raise DataError("Zarr needs an extra; run pip install 'freqkit[dask]', or write a .nc file.")
+        else:
+            # Zarr 3 warns of text arrays, which its own library and xarray both read.
+            warnings.filterwarnings("ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)")
+            dataset.to_zarr(draft, consolidated=False)
+
+
+def read_dataset(path: PathLike) -> "xr.Dataset":
+    """A saved file's contents, in memory."""
+    import xarray as xr
+
+    path = Path(path)
+    if not path.exists():
+        raise DataError(f"There is no file {path}; check the name.")
+    try:
+        if path.is_dir():
+            dataset = xr.load_dataset(path, engine="zarr", consolidated=False, decode_timedelta=False)
+        else:
+            dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, KeyError) as error:
+        raise DataError(f"{path} is cut short, damaged or not a saved fit; copy or save it again.") from error
+    if "freqkit_format" not in dataset.attrs:
+        raise DataError(f"{path} was not saved by freqkit; open it with xarray.")
+    if (version := int(dataset.attrs["freqkit_format"])) > FORMAT_VERSION:
+        raise DataError(
+            f"{path} has format version {version}, newer than this release's {FORMAT_VERSION}; upgrade freqkit."
+        )
+    return dataset

@@ -1,0 +1,1 @@
+"""The error of a fit: the delta method, profiles, calibration and resampling."""

@@ -1,0 +1,206 @@
+"""Confidence limits for any target of one fit, by each method."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from freqkit.contracts.arguments import check_alpha, check_count
+from freqkit.contracts.errors import DataError, warn
+from freqkit.engine import defaults
+from freqkit.engine.occurrence import Peaks, WithZeros
+from freqkit.engine.plan import Fits
+from freqkit.engine.search import LikelihoodEstimator
+from freqkit.messages.note import Note
+from freqkit.numerics import Array, Seed, quiet
+from freqkit.uncertainty import pivots
+from freqkit.uncertainty.calibration import calibrated_limits
+from freqkit.uncertainty.profile import both_sides
+from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.targets import Levels, Target, delta_errors
+
+REPLICATES = 1000
+# Fewer resamples than this beyond a limit leave it to chance.
+TAIL_RESAMPLES = 10
+# Losing more of the resamples than this earns a warning, and not only a count.
+TOLERATED_LOSS = 0.1
+ENOUGH_FOR_A_PROFILE, ENOUGH_IF_BOUNDED = 30, 50
+
+
+class Limits(NamedTuple):
+    se: Array
+    lower: Array
+    upper: Array
+    method: str | None
+    lost: int = 0
+    notes: tuple[str, ...] = ()
+    variant: str | None = None
+
+
+def kept(replicates: Array) -> tuple[Array, int, tuple[str, ...]]:
+    """The replicates that have an estimate, the number lost, and a note if any were."""
+    lost = np.isnan(replicates).any(axis=1)
+    if not lost.any():
+        return replicates, 0, ()
+    note = Note(
+        "{lost} of {count} resamples had no fit and are left out, so the error may be understated.",
+        lost=lost.sum(),
+        count=len(lost),
+    )
+    if lost.mean() > TOLERATED_LOSS:
+        warn(note)
+    # With next to nothing left, NaN flows through every statistic.
+    return replicates[~lost] if (~lost).sum() > 1 else replicates * np.nan, int(lost.sum()), (note,)
+
+
+def check_tails(replicates: int, alpha: float) -> None:
+    if replicates * alpha / 2 < TAIL_RESAMPLES:
+        warn(
+            f"With {replicates} replicates, fewer than {TAIL_RESAMPLES} lie beyond each limit at alpha={alpha:g}, so "
+            f"the limits depend on the seed; use replicates={int(np.ceil(2 * TAIL_RESAMPLES / alpha))} or more."
+        )
+
+
+def caution(method: str | None) -> tuple[str, ...]:
+    """A line for the kinds of limits that the coverage study finds to miss too often."""
+    if method in ("delta", "jackknife"):
+        template = (
+            "Symmetric {method} limits are too low on the upper side for rare levels; the default limits are safer."
+        )
+        return (Note(template, method=method),)
+    if method == "percentile":
+        return (Note("Bootstrap percentiles are too low on the upper side to be confidence limits for rare levels."),)
+    if method == "studentised":
+        return (Note("These limits can be too low on the upper side for rare levels; a single fit's are safer."),)
+    return ()
+
+
+def profile_caution(fits: Fits) -> tuple[str, ...]:
+    """For the records on which the coverage study finds the profile to miss twice as often as it should."""
+    if fits.plan.occurrence.tail != "upper" or fits.plan.occurrence.size:
+        return ()
+    bounded = np.isfinite(fits.distribution.support()[1]).all()
+    if fits.batch.closed_count[0] >= (ENOUGH_IF_BOUNDED if bounded else ENOUGH_FOR_A_PROFILE):
+        return ()
+    return (Note("With this few values, profile limits run a little low; ci='calibrated' corrects that."),)
+
+
+class Uncertainty:
+    """The sampling error of one fit. Resamples are fitted once, and serve every target."""
+
+    def __init__(self, fits: Fits, resampler: Resampler, covariance: Array) -> None:
+        self.fits, self.resampler, self._given = fits, resampler, covariance
+        self.estimate = fits.coefficients[0]
+        self._simulated: dict[tuple[int, int], Array] = {}
+
+    @property
+    def resampled_covariance(self) -> bool:
+        return self._given is None
+
+    @cached_property
+    def covariance(self) -> Array:
+        """(1, p, p): the estimator's, or else that of a parametric bootstrap."""
+        if self._given is not None:
+            return self._given
+        return np.atleast_2d(np.cov(kept(self.simulated(REPLICATES, defaults.SEED))[0].T))[None]
+
+    @cached_property
+    def left_out(self) -> Array:
+        return self.resampler.leave_one_out()
+
+    def simulated(self, replicates: int, seed: Seed) -> Array:
+        if not isinstance(seed, int):
+            return self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
+        if (replicates, seed) not in self._simulated:
+            self._simulated[replicates, seed] = self.resampler.bootstrap(self.estimate, replicates, None, True, seed)
+        return self._simulated[replicates, seed]
+
+    @property
+    def has_profile(self) -> bool:
+        plan = self.fits.plan
+        return isinstance(plan.estimator, LikelihoodEstimator) and not isinstance(plan.occurrence, WithZeros)
+
+    @quiet
+    def limits(self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Seed) -> Limits:
+        check_alpha(alpha)
+        replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
+        check_count("replicates", replicates, 2)
+        value = target.function(self.estimate[None])[0]
+        if method is None:
+            blank = np.full_like(value, np.nan)
+            return Limits(blank, blank, blank, None)
+        if method == "auto":
+            if (own := self._own(target, alpha)) is not None:
+                return own
+            method = "profile" if self.has_profile else "bootstrap"
+        if method == "bootstrap":
+            return self._bootstrap(target, alpha, replicates, seed)
+
+        z = special.ndtri(1 - alpha / 2)
+        if method == "jackknife":
+            _, se, lost, notes = self.jackknife(target)
+        else:
+            se, lost, notes = self.errors(target), 0, ()
+        if method in ("profile", "calibrated"):
+            return self._profile(target, se, alpha, replicates if method == "calibrated" else 0, seed)
+        if isinstance(self.fits.plan.occurrence, WithZeros):
+            # A level of zero does not move with the coefficients, yet it is not certain.
+            se = np.where(value == 0, np.nan, se)
+        return Limits(se, value - z * se, value + z * se, method, lost, notes)
+
+    def errors(self, target: Target) -> Array:
+        return delta_errors(target, self.estimate[None], self.covariance)[0]
+
+    @quiet
+    def jackknife(self, target: Target) -> tuple[Array, Array, int, tuple[str, ...]]:
+        """The bias, the standard error, and what was lost."""
+        coefficients, n, rate_variance = self.left_out.copy(), len(self.left_out), 0.0
+        if isinstance(self.fits.plan.occurrence, Peaks):
+            # Leaving a peak out says nothing of the rate, so that is held, and its Poisson error added.
+            coefficients[:, -1] = self.estimate[-1]
+            only_rate = np.diag(np.append(np.zeros(len(self.estimate) - 1), 1 / n))[None]
+            rate_variance = delta_errors(target, self.estimate[None], only_rate)[0] ** 2
+        values, lost, notes = kept(target.function(coefficients))
+        bias = (n - 1) * (values.mean(axis=0) - target.function(self.estimate[None])[0])
+        return bias, np.sqrt((n - 1) * values.var(axis=0) + rate_variance), lost, notes
+
+    def _own(self, target: Target, alpha: float) -> Limits | None:
+        fits, plan = self.fits, self.fits.plan
+        if not isinstance(target, Levels) or plan.occurrence.size or fits.estimates is None:
+            return None
+        exceedance = target.frequency if plan.occurrence.tail == "upper" else 1 - target.frequency
+        own = plan.estimator.level_limits(plan.structure, fits.batch, fits.estimates, exceedance, alpha)
+        return None if own is None else Limits(*own, plan.estimator.name)
+
+    def _bootstrap(self, target: Target, alpha: float, replicates: int, seed: Seed) -> Limits:
+        check_tails(replicates, alpha)
+        coefficients = self.simulated(replicates, seed)
+        (se,), (lower,), (upper,) = pivots.at_the_estimate(target, self.estimate[None], coefficients[:, None], alpha)
+        _, lost, notes = kept(target.function(coefficients))
+        if target.spread(self.estimate[None]) is None:
+            return Limits(se, lower, upper, "bootstrap", lost, notes, "percentile")
+
+        (lower,), (upper,) = pivots.at_the_limits(target, self.resampler, self.fits, coefficients[:, None], alpha, seed)
+        return Limits(se, lower, upper, "bootstrap", lost, notes)
+
+    def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Seed) -> Limits:
+        if not self.has_profile:
+            zeros = isinstance(self.fits.plan.occurrence, WithZeros)
+            reason = "with a point mass at zero" if zeros else f"by {self.fits.plan.estimator.name}"
+            raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
+        if replicates and isinstance(self.fits.plan.occurrence, Peaks):
+            raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='bootstrap'.")
+        lost, notes = 0, tuple[str, ...]()
+        if replicates:
+            check_tails(replicates, alpha)
+            ends, null = calibrated_limits(self.fits, target, self.resampler, alpha, replicates, seed)
+            _, lost, notes = kept(null[:, np.argsort(np.isnan(null).sum(axis=0))[-1:]])
+        else:
+            profile, side, _ = both_sides(self.fits, target)
+            ends = profile.to_root(side * special.ndtri(1 - alpha / 2)).value
+        lower, upper = ends = ends.reshape(2, -1)
+        if np.isnan(ends[:, se > 0]).any():
+            notes += (Note("The profile likelihood could not be followed to a limit; try ci='bootstrap'."),)
+            warn(notes[-1])
+        return Limits(se, lower, upper, "calibrated" if replicates else "profile", lost, notes)

@@ -1,0 +1,98 @@
+"""Confidence limits from a parametric bootstrap.
+
+The pivot is a replicate's error over its own spread. Its law still depends on the shape, and a record that
+misleads most is one whose fitted shape is most wrong. So the law is simulated at each limit, not at the estimate.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from freqkit.contracts.structure import Structure
+from freqkit.engine.plan import Fits
+from freqkit.engine.search import LikelihoodEstimator
+from freqkit.numerics import Array, Seed, quiet
+from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.targets import Target
+
+# The first move towards a limit only has to come near, so it takes this share of the replicates.
+PILOT_SHARE = 0.2
+FEWEST_PILOTS = 100
+
+
+@quiet
+def quantiles(values: Array, probabilities: Array) -> Array:
+    """Along the first axis, without NaN. The i-th of n lies at i / (n + 1), which makes a simulated test exact."""
+    # NumPy's nanquantile would loop over the columns, and warn of the empty ones.
+    ordered, count = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    rank = np.clip(np.multiply.outer(probabilities, count + 1) - 1, 0, np.maximum(count - 1, 0))
+    below, above = (
+        np.take_along_axis(ordered, end(rank).astype(int).reshape(-1, *count.shape), axis=0).reshape(rank.shape)
+        for end in (np.floor, np.ceil)
+    )
+    return np.where(below == above, below, below + rank % 1 * (above - below))
+
+
+@quiet
+def at_the_estimate(target: Target, estimates: Array, replicates: Array, alpha: float) -> tuple[Array, Array, Array]:
+    """The standard errors and limits (rows, quantities) from coefficients (replicates, rows, p), NaN where lost.
+
+    They are studentised where the target knows its spread, and percentiles otherwise.
+    """
+    centre, values, spread = target.function(estimates), target.function(replicates), target.spread(estimates)
+    if spread is None:
+        lower, upper = quantiles(values, [alpha / 2, 1 - alpha / 2])
+    else:
+        lower, upper = centre - spread * quantiles(_pivots(target, estimates, replicates), [1 - alpha / 2, alpha / 2])
+    count = np.isfinite(values).sum(axis=0)
+    squares = np.nansum((values - np.nansum(values, axis=0) / count) ** 2, axis=0)
+    return np.where(count > 1, np.sqrt(squares / (count - 1)), np.nan), lower, upper
+
+
+@quiet
+def at_the_limits(
+    target: Target, resampler: Resampler, fits: Fits, replicates: Array, alpha: float, seed: Seed
+) -> Array:
+    """The lower and upper limits (2, fits, quantities) of a target that knows its spread; see `at_the_estimate`."""
+    plan, limits = fits.plan, _walk(target, resampler, fits.coefficients, replicates, alpha, seed)
+    # A prior is written in the family's own parameters, so a penalised fit cannot leave it.
+    penalised = isinstance(plan.estimator, LikelihoodEstimator) and not plan.estimator.maximizes_likelihood
+    if plan.structure.limit is None or penalised:
+        return limits
+    # Replicates that stop on the family's edge hide how wrong a shape can be. Its base has no edge.
+    plan = replace(plan, structure=Structure.of(plan.structure.family))
+    resampler, estimates = Resampler(plan, resampler.sample, resampler.batch), plan.fit(fits.batch).coefficients
+    free = _walk(target, resampler, estimates, resampler.simulate(estimates, len(replicates), seed), alpha, seed)
+    return np.array([np.fmin(limits[0], free[0]), np.fmax(limits[1], free[1])])
+
+
+def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Array, alpha: float, seed: Seed) -> Array:
+    centre, plan = target.function(estimates), resampler.plan
+    # One walk for each limit. A pivot that is too high puts the truth below the estimate.
+    upper, owner, which = np.indices((2, *centre.shape)).reshape(3, -1)
+    sign, low, high = 1 - 2 * upper, *plan.structure.bounds
+    pivots = sign * _pivots(target, estimates, replicates)[:, owner, which]
+    move = _error_at_the_limit(pivots, (replicates - estimates)[:, owner], alpha)
+    critical = quantiles(pivots, 1 - alpha / 2)
+    for count in (min(max(round(PILOT_SHARE * len(replicates)), FEWEST_PILOTS), len(replicates)), len(replicates)):
+        truths = estimates[owner] - np.nan_to_num(move)
+        truths[:, : len(low)] = truths[:, : len(low)].clip(low, high)
+        found = resampler.simulate(truths, count, seed)
+        pivots = sign * (target.each(found, which) - target.each(truths, which)) / target.each_spread(found, which)
+        # Where the model breaks down that far out, the last answer stands.
+        sound = np.isnan(pivots).mean(axis=0) < 0.5
+        critical = np.where(sound, quantiles(pivots, 1 - alpha / 2), critical)
+        move = np.where(sound[:, None], _error_at_the_limit(pivots, found - truths, alpha), move)
+    # A strongly biased estimator could otherwise have both limits on one side of it.
+    limits = centre - (sign * np.maximum(critical, 0.0)).reshape(2, *centre.shape) * target.spread(estimates)
+    return limits if plan.structure.requested.domain == "real" else np.maximum(limits, 0.0)
+
+
+def _error_at_the_limit(pivots: Array, errors: Array, alpha: float) -> Array:
+    """The mean error in the coefficients of the replicates whose pivots lie around the limit's quantile."""
+    tail = (pivots >= quantiles(pivots, 1 - alpha))[..., None]
+    return np.where(tail, errors, 0.0).sum(axis=0) / tail.sum(axis=0)
+
+
+def _pivots(target: Target, truth: Array, replicates: Array) -> Array:
+    return (target.function(replicates) - target.function(truth)) / target.spread(replicates)

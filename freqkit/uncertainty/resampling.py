@@ -1,0 +1,87 @@
+"""The jackknife and the bootstraps: new samples made from one, and fitted as a batch."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from freqkit.contracts.batch import Batch
+from freqkit.engine.occurrence import Peaks
+from freqkit.engine.plan import Fits, Plan, block_size
+from freqkit.numerics import Array, Seed, quiet
+from freqkit.records.sample import Sample
+
+
+class Resampler:
+    """Makes and fits replicates of one sample, a block at a time."""
+
+    def __init__(self, plan: Plan, sample: Sample, batch: Batch) -> None:
+        self.plan, self.sample, self.batch = plan, sample, batch
+
+    def leave_one_out(self) -> Array:
+        """Coefficients without each observation in turn."""
+        n = len(self.sample)
+        # Equal rows leave equal samples behind, and a paleoflood record has thousands.
+        scheme = (self.batch.floor, self.batch.ceiling, self.batch.historic)
+        parts = [*self.batch.bounds(), *(rows for rows in scheme if rows is not None)]
+        parts += [design[0] for design in self.batch.designs.values()]
+        _, distinct, copies = np.unique(np.vstack(parts), axis=1, return_index=True, return_inverse=True)
+        kept = np.arange(n - 1)
+        blocks = self._fit(len(distinct), n, lambda rows: self.batch.resample(kept + (kept >= distinct[rows, None])))
+        return _coefficients(blocks)[copies.ravel()]
+
+    def bootstrap(self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Seed) -> Array:
+        """Coefficients of samples drawn from the data, or from the fit, with ``size`` observations each."""
+        generator = np.random.default_rng(seed)
+        n = len(self.sample)
+        size = size or n
+        if parametric:
+            # A record of another length keeps the mix of covariates and of censoring.
+            rows = np.arange(size) * n // size
+            resized = (
+                self if size == n else Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]))
+            )
+            return resized.simulate(estimate[None], replicates, generator)[:, 0]
+        blocks = self._fit(
+            replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
+        )
+        return self._with_rates(_coefficients(blocks)[:, None], estimate[None], size, generator)[:, 0]
+
+    def simulate(self, truths: Array, replicates: int, seed: Seed) -> Array:
+        """The coefficients (replicates, truths, p) of `simulations`."""
+        generator = np.random.default_rng(seed)
+        found = _coefficients(self.simulations(truths, replicates, generator)).reshape(replicates, len(truths), -1)
+        return self._with_rates(found, truths, len(self.sample), generator)
+
+    def simulations(self, truths: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
+        """Fits to samples drawn from each row of ``truths`` in turn, and censored as the record was.
+
+        The rows share their random numbers, so that what each gives does not depend on the others.
+        """
+        distribution, own = self.plan.distribution(truths, self.batch.designs)
+        n = len(self.sample)
+
+        @quiet
+        def draw(rows: Array) -> Batch:
+            uniforms = 1 - generator.random((len(rows), 1, n))
+            values = self.plan.occurrence.draw(distribution, own, uniforms).reshape(-1, n)
+            if self.sample.censored is None:
+                return Batch(values, designs=self.batch.designs)
+            return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
+
+        return self._fit(replicates, n * len(truths), draw)
+
+    def _with_rates(self, coefficients: Array, truths: Array, size: int, generator: np.random.Generator) -> Array:
+        """The number of peaks is held in each sample, so its Poisson variation is added afterwards."""
+        if isinstance(self.plan.occurrence, Peaks):
+            counts = np.maximum(generator.poisson(size, (len(coefficients), 1)), 1)
+            coefficients[..., -1] = truths[:, -1] + np.log(counts / size) + 0 * coefficients[..., 0]
+        return coefficients
+
+    def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
+        step = block_size(width)
+        for first in range(0, count, step):
+            yield self.plan.fit(make(np.arange(first, min(first + step, count))))
+
+
+def _coefficients(blocks: Iterator[Fits]) -> Array:
+    return np.concatenate([fits.coefficients for fits in blocks])

@@ -1,0 +1,51 @@
+import ast
+import re
+import string
+from pathlib import Path
+
+import freqkit as fk
+from freqkit.presentation.language import catalogue, speaking, translated
+
+ROOT = Path(__file__).parents[2]
+# What these say never reaches a report.
+UNREPORTED = ("freqkit_processes", "fields", "field.py", "storms.py")
+
+
+def templates():
+    """The first argument of every `Note` and `say`, written there or assigned to a name in the same function."""
+    found = set()
+    for path in [*(ROOT / "freqkit").rglob("*.py"), *(ROOT / "plugins").rglob("*.py")]:
+        if set(path.relative_to(ROOT).parts) & set(UNREPORTED):
+            continue
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        calls = [
+            node for node in nodes if isinstance(node, ast.Call) and re.search(r"\b(Note|say)$", ast.unparse(node.func))
+        ]
+        firsts = [call.args[0] for call in calls]
+        firsts += [end for first in firsts if isinstance(first, ast.IfExp) for end in (first.body, first.orelse)]
+        names = {first.id for first in firsts if isinstance(first, ast.Name)}
+        firsts += [
+            node.value for node in nodes if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) in names
+        ]
+        found |= {first.value for first in firsts if isinstance(first, ast.Constant)}
+    return found
+
+
+def fields(template):
+    return {(name, spec) for _, name, spec, _ in string.Formatter().parse(template) if name}
+
+
+def test_the_catalogue_has_every_sentence_and_no_other():
+    assert templates() == set(catalogue("ja"))
+
+
+def test_a_translation_keeps_every_value():
+    for english, japanese in catalogue("ja").items():
+        assert fields(english) == fields(japanese), english
+
+
+def test_only_notes_are_translated():
+    with speaking("ja"):
+        assert translated(fk.Note("{name}: {text}", name="Year", text=fk.Note("Year"))) == "Year：年"
+        assert translated(fk.Note("A plugin's own {words}.", words="words")) == "A plugin's own words."
+    assert translated(fk.Note("Year")) == "Year"
