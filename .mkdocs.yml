@@ -27,6 +27,7 @@ plugins:
             inherited_members: true
             members_order: source
             merge_init_into_class: true
+            show_attribute_values: false
             show_bases: false
             show_root_full_path: false
             show_root_heading: true

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from freqkit.contracts.arguments import PathLike
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, PathLike
 from freqkit.fields.restoring import restore_field
 from freqkit.fields.results import FieldResults
 from freqkit.models.processes import ProcessResults

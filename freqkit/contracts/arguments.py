@@ -40,7 +40,7 @@ EstimatorLike: TypeAlias = str | Estimator | type[Estimator]
 CriterionLike: TypeAlias = str | Criterion | type[Criterion]
 ProcessLike: TypeAlias = str | Process | type[Process]
 ReaderLike: TypeAlias = str | Reader | type[Reader]
-CandidateLike: TypeAlias = FamilyLike | tuple[FamilyLike, EstimatorLike]
+CandidateLike: TypeAlias = FamilyLike | Sequence[FamilyLike | EstimatorLike]
 Candidates: TypeAlias = CandidateLike | Sequence[CandidateLike] | ArrayData
 
 ValuesLike: TypeAlias = Iterable[float | None] | ArrayData

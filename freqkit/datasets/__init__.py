@@ -7,7 +7,7 @@ from importlib import resources
 
 import pandas as pd
 
-from freqkit.contracts.errors import check_choice
+from freqkit.contracts import check_choice
 from freqkit.messages.note import Note
 
 __all__ = ["load", "names"]

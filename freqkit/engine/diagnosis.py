@@ -3,9 +3,7 @@
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.errors import DataError, FitError
-from freqkit.contracts.estimator import Status
+from freqkit.contracts import Batch, DataError, FitError, Status
 from freqkit.engine.plan import Fits, Plan
 from freqkit.messages.note import Note
 from freqkit.records.sample import Sample

@@ -6,9 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.frozen import Frozen
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, Frozen, Structure
 from freqkit.engine.objective import FIRST_STEP, Objective
 from freqkit.engine.scores import Summation, through_designs, through_links
 from freqkit.numerics import Array, Derivatives, Mask, Rows, differentiate, quiet

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, Structure
 from freqkit.numerics import Array, Derivatives, Rows, differentiate
 
 # Samples are evaluated in groups of about this many values, so that the temporaries stay in the cache,

@@ -10,10 +10,7 @@ from typing import Any, ClassVar, get_args
 
 import numpy as np
 
-from freqkit.contracts.arguments import Tail, Zeros
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.frozen import Frozen
+from freqkit.contracts import Batch, DataError, Frozen, Tail, Zeros, check_choice
 from freqkit.numerics import Array
 from freqkit.records.sample import Sample
 

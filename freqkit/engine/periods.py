@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from freqkit.contracts.arguments import Numbers
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, Numbers
 from freqkit.engine.occurrence import Annual, Peaks
 from freqkit.messages.note import Note
 from freqkit.numerics import Array

@@ -7,12 +7,18 @@ from functools import cached_property, reduce
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.criterion import Criterion, Fitted
-from freqkit.contracts.errors import DataError
-from freqkit.contracts.estimator import Estimates, Estimator, Status
-from freqkit.contracts.frozen import Frozen
-from freqkit.contracts.structure import NO_DESIGNS, Structure
+from freqkit.contracts import (
+    NO_DESIGNS,
+    Batch,
+    Criterion,
+    DataError,
+    Estimates,
+    Estimator,
+    Fitted,
+    Frozen,
+    Status,
+    Structure,
+)
 from freqkit.engine import defaults
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import Annual

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from freqkit.contracts.distribution import Scores
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Scores, Structure
 from freqkit.engine.objective import GROUP_VALUES
 from freqkit.numerics import Array, Derivatives, Rows
 

@@ -5,9 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.estimator import Estimates, Estimator, Status
-from freqkit.contracts.structure import Predictor, Structure
+from freqkit.contracts import Batch, Estimates, Estimator, Predictor, Status, Structure
 from freqkit.engine.objective import Objective
 from freqkit.numerics import Array, Optimum, Rows, differentiate, invert, maximize, quiet
 

@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.criterion import Criterion
-from freqkit.contracts.estimator import Status
+from freqkit.contracts import Batch, Criterion, Status
 from freqkit.engine.plan import Fits, Plan
 from freqkit.formulas.terms import Terms, orthogonalize
 from freqkit.numerics import Array, Mask

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from freqkit import registry
-from freqkit.contracts.arguments import Candidates, CriterionLike, EstimatorLike
+from freqkit.contracts import Candidates, CriterionLike, EstimatorLike
 from freqkit.engine import defaults
 from freqkit.fields.fitting import fit_field
 from freqkit.fields.results import FieldResults

@@ -8,10 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from freqkit import registry
-from freqkit.contracts.arguments import EstimatorLike, FamilyLike, Tail, Zeros
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.estimator import Estimator
+from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FamilyLike, Tail, Zeros, check_choice
 from freqkit.engine import defaults, diagnosis
 from freqkit.engine.occurrence import Annual, occurrence_for
 from freqkit.engine.plan import Plan, block_size

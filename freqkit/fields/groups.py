@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freqkit.contracts.arguments import ArrayData, Numbers, ValuesLike, check_count
-from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts import ArrayData, DataError, Numbers, ValuesLike, check_choice, check_count
 from freqkit.fields.fitting import fit_field
 from freqkit.formulas.tables import with_time_fields
 from freqkit.numerics import Array

@@ -10,9 +10,17 @@ import xarray as xr
 from scipy import special
 
 from freqkit import registry
-from freqkit.contracts.arguments import CovariatesLike, CriterionLike, Numbers, PathLike, check_alpha, check_count
-from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.estimator import Status
+from freqkit.contracts import (
+    CovariatesLike,
+    CriterionLike,
+    DataError,
+    Numbers,
+    PathLike,
+    Status,
+    check_alpha,
+    check_choice,
+    check_count,
+)
 from freqkit.engine import defaults
 from freqkit.engine.periods import resolve_periods
 from freqkit.engine.plan import Plan, block_size

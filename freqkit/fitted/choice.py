@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
+from freqkit.contracts import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import return_level
 

@@ -8,9 +8,7 @@ import pandas as pd
 from scipy import special
 
 from freqkit import registry
-from freqkit.contracts.arguments import CovariatesLike, CriterionLike, Positions
-from freqkit.contracts.estimator import Status
-from freqkit.contracts.frozen import Frozen
+from freqkit.contracts import CovariatesLike, CriterionLike, Frozen, Positions, Status
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.engine.plan import Fits
 from freqkit.fitted.specification import Specification

@@ -5,8 +5,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import CovariatesLike, LimitsKind, Numbers
-from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts import CovariatesLike, DataError, LimitsKind, Numbers, check_choice
 from freqkit.engine import defaults
 from freqkit.engine.periods import as_numbers, period_notes, resolve_periods
 from freqkit.fitted.fit import Fit

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts.process import Estimated, Process
+from freqkit.contracts import Estimated, Process
 
 
 def wald_limits(process: Process, params: Estimated, bse: Estimated, alpha: float) -> pd.DataFrame:

@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts.arguments import check_count
-from freqkit.contracts.criterion import Criterion
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import Criterion, DataError, check_count
 from freqkit.fitted.fit import Fit
 from freqkit.numerics import Seed
 

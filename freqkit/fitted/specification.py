@@ -8,10 +8,17 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import CovarianceKind, CovariatesLike, EstimatorLike, FamilyLike, ValuesLike
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import (
+    CovarianceKind,
+    CovariatesLike,
+    DataError,
+    Distribution,
+    EstimatorLike,
+    FamilyLike,
+    Structure,
+    ValuesLike,
+    check_choice,
+)
 from freqkit.engine import defaults, diagnosis
 from freqkit.engine.occurrence import occurrence_of
 from freqkit.engine.plan import Fits, Plan

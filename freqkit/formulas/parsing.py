@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, check_choice, unknown
-from freqkit.contracts.links import IDENTITY, LOG, Link
+from freqkit.contracts import IDENTITY, LOG, DataError, Distribution, Link, check_choice, unknown
 from freqkit.formulas.tables import TIME_FIELDS
 from freqkit.records.values import listed
 

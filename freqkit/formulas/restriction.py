@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, Distribution
 from freqkit.formulas.parsing import Expression, parse
 
 FUNCTIONS = "log|log2|log10|log1p|exp|sqrt|sin|cos|abs|maximum|minimum"

@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import CovariatesLike
-from freqkit.contracts.errors import DataError, unknown
+from freqkit.contracts import CovariatesLike, DataError, unknown
 from freqkit.records.censored import Censored
 from freqkit.records.sample import Sample, SampleLike
 from freqkit.records.values import listed

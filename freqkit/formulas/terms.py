@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError, unknown
+from freqkit.contracts import DataError, unknown
 from freqkit.formulas.parsing import Expression, Part
 from freqkit.numerics import Array
 from freqkit.records.values import listed

@@ -5,9 +5,18 @@ from types import SimpleNamespace
 from typing import Any, Self, Unpack, cast
 
 from freqkit import registry
-from freqkit.contracts.arguments import CovarianceKind, EstimatorLike, FamilyLike, ModelOptions, Tail, ValuesLike, Zeros
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, warn
+from freqkit.contracts import (
+    CovarianceKind,
+    DataError,
+    Distribution,
+    EstimatorLike,
+    FamilyLike,
+    ModelOptions,
+    Tail,
+    ValuesLike,
+    Zeros,
+    warn,
+)
 from freqkit.engine import defaults
 from freqkit.fitted.specification import Specification, rows_for
 from freqkit.formulas.tables import TableLike

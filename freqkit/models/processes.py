@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import PathLike, ProcessLike, ValuesLike
-from freqkit.contracts.errors import PluginError, warn
-from freqkit.contracts.process import Process, check_options
+from freqkit.contracts import PathLike, PluginError, Process, ProcessLike, ValuesLike, check_options, warn
 from freqkit.fitted.process import wald_limits
 from freqkit.messages.summary import Summary
 from freqkit.numerics import Seed

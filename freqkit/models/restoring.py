@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freqkit.contracts.errors import warn
+from freqkit.contracts import warn
 from freqkit.formulas.restriction import check_formula
 from freqkit.models.facade import numbers_of
 from freqkit.models.model import Model

@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import (
+from freqkit.contracts import (
     ArrayData,
     CovarianceKind,
     CovariatesLike,
     CriterionLike,
+    DataError,
+    Distribution,
     EstimatorLike,
+    Frozen,
     Language,
     LevelOptions,
     LimitsKind,
@@ -24,11 +27,9 @@ from freqkit.contracts.arguments import (
     ReportOptions,
     SimulationOptions,
     check_alpha,
+    check_choice,
     check_count,
 )
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, check_choice
-from freqkit.contracts.frozen import Frozen
 from freqkit.engine import defaults
 from freqkit.engine.plan import Fits
 from freqkit.fitted import levels

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from freqkit.contracts.arguments import PathLike
+from freqkit.contracts import PathLike
 from freqkit.fitted.fit import Fit
 from freqkit.formulas.restriction import check_formula
 from freqkit.storage import recipes

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freqkit.contracts.arguments import CovariatesLike, LimitsKind, Numbers
-from freqkit.contracts.distribution import Distribution
+from freqkit.contracts import CovariatesLike, Distribution, LimitsKind, Numbers
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import return_level
 from freqkit.formulas.tables import TIME_FIELDS

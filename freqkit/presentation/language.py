@@ -8,8 +8,7 @@ from contextvars import ContextVar
 from importlib import resources
 from typing import Any, get_args
 
-from freqkit.contracts.arguments import Language
-from freqkit.contracts.errors import check_choice
+from freqkit.contracts import Language, check_choice
 from freqkit.messages.note import Note
 
 _language = ContextVar("language", default="en")

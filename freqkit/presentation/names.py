@@ -2,12 +2,12 @@
 
 import textwrap
 
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.estimator import Estimator
+from freqkit.contracts import Distribution, Estimator
 from freqkit.fitted.fit import Fit
 from freqkit.messages.note import Note
 from freqkit.messages.summary import text_width
 from freqkit.presentation.language import say, translated
+from freqkit.records.values import when
 
 TITLE_WIDTH = 52
 
@@ -59,7 +59,3 @@ def span(fit: Fit) -> str:
     if index.dtype.kind != "M" and (index.name is None or index.dtype.kind not in "iu"):
         return ""
     return say("{first} to {last}", first=when(index.min()), last=when(index.max()))
-
-
-def when(label: object) -> str:
-    return str(label).removesuffix(" 00:00:00")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.estimator import Description
+from freqkit.contracts import Description
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import (
+from freqkit.contracts import (
     Aggregate,
+    DataError,
     Duration,
     Durations,
     Language,
@@ -21,7 +22,6 @@ from freqkit.contracts.arguments import (
     ReportOptions,
     Tail,
 )
-from freqkit.contracts.errors import DataError
 from freqkit.fitted.choice import ByDuration
 from freqkit.formulas.tables import TableLike
 from freqkit.messages.progress import progress

@@ -7,10 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import EstimatorLike, ModelOptions
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError, FitError
-from freqkit.contracts.estimator import Estimator
+from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FitError, ModelOptions
 from freqkit.engine import defaults
 from freqkit.engine.diagnosis import UnfitData
 from freqkit.fitted.specification import rows_for

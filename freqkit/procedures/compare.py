@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import (
+from freqkit.contracts import (
     Candidates,
+    Criterion,
     CriterionLike,
+    DataError,
     EstimatorLike,
+    FitError,
+    FreqkitWarning,
     ModelOptions,
     Numbers,
     Positions,
     check_alpha,
+    check_choice,
 )
-from freqkit.contracts.criterion import Criterion
-from freqkit.contracts.errors import DataError, FitError, FreqkitWarning, check_choice
 from freqkit.engine import defaults
 from freqkit.engine.periods import USUAL_PERIODS, as_numbers
 from freqkit.fitted.fit import Fit

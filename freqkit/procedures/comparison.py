@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from freqkit.contracts.arguments import Language, LevelOptionsAt, LimitsKind, PathLike, ReportOptions
+from freqkit.contracts import Language, LevelOptionsAt, LimitsKind, PathLike, ReportOptions
 from freqkit.fitted.choice import Choice
 from freqkit.messages.summary import Summary
 from freqkit.models.facade import numbers_of

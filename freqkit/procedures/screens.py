@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import CriterionLike
-from freqkit.contracts.criterion import Criterion
+from freqkit.contracts import Criterion, CriterionLike
 from freqkit.engine import defaults
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.significance import simulated_test

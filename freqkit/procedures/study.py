@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from freqkit.contracts.arguments import Candidates, Numbers, check_count
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.errors import DataError
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, Candidates, DataError, Numbers, Structure, check_count
 from freqkit.engine import defaults
 from freqkit.engine.occurrence import Annual
 from freqkit.engine.periods import resolve_periods

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts.arguments import Numbers, ValuesLike, check_alpha
-from freqkit.contracts.errors import FitError, check_choice
+from freqkit.contracts import FitError, Numbers, ValuesLike, check_alpha, check_choice
 from freqkit.engine import defaults
 from freqkit.engine.periods import as_numbers
 from freqkit.models.model import fit

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import Aggregate, Duration, Durations, Months, ValuesLike
-from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts import Aggregate, DataError, Duration, Durations, Months, ValuesLike, check_choice
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, quiet
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of

@@ -6,8 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import Numbers, ScipyCensored, ValuesLike
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, Numbers, ScipyCensored, ValuesLike
 from freqkit.numerics import Array, Rows, quiet
 from freqkit.records.values import as_series, numbers, place_of
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import ValuesLike
-from freqkit.contracts.errors import DataError, warn
+from freqkit.contracts import DataError, ValuesLike, warn
 from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.values import as_series, listed, numbers

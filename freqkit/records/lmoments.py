@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from freqkit.contracts.arguments import ValuesLike
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import Batch, DataError, ValuesLike
 from freqkit.records.censored import Censored
 from freqkit.records.values import as_series, numbers
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import Duration, ValuesLike
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, Duration, ValuesLike
 from freqkit.messages.note import Note
 from freqkit.numerics import Array
 from freqkit.records.steps import DAY, Steps, on_the_clock, steps_of

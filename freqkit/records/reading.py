@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.arguments import PathLike, ReaderLike
-from freqkit.contracts.errors import DataError, check_choice, unknown
+from freqkit.contracts import DataError, PathLike, ReaderLike, check_choice, unknown
 from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.flood_record import FloodRecord
 from freqkit.records.sources import checksum, open_source
-from freqkit.records.values import listed, numbers, place_of
+from freqkit.records.values import listed, numbers, place_of, when
 
 
 def read_table(
@@ -205,7 +204,7 @@ def _left_out(column: object, values: dict[Any, float]) -> Note:
         column=str(column),
         count=len(values),
         value=values[time],
-        time=_when(time),
+        time=when(time),
     )
 
 
@@ -220,11 +219,7 @@ def _described(record: pd.Series, units: str | None) -> Note:
         return Note("{column}: {count} values without dates; rows without a value: {missing}.", **facts)
     return Note(
         "{column}: {count} values from {first} to {last}; rows without a value: {missing}.",
-        first=_when(record.index[0]),
-        last=_when(record.index[-1]),
+        first=when(record.index[0]),
+        last=when(record.index[-1]),
         **facts,
     )
-
-
-def _when(time: object) -> str:
-    return str(time).removesuffix(" 00:00:00")

@@ -8,8 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import ScipyCensored, ValuesLike
-from freqkit.contracts.batch import Batch
+from freqkit.contracts import Batch, ScipyCensored, ValuesLike
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, Rows
 from freqkit.records.censored import Censored

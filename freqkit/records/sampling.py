@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from freqkit.contracts.arguments import Aggregate, Duration, Months, Tail
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import Aggregate, DataError, Duration, Months, Tail
 from freqkit.records.blocks import block_maxima, block_minima
 from freqkit.records.censored import Censored
 from freqkit.records.peaks import peaks_over_threshold

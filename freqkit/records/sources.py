@@ -7,8 +7,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from freqkit.contracts.errors import DataError
-from freqkit.contracts.reader import Source
+from freqkit.contracts import DataError, Source
 
 # A century of 10-minute values is about 0.12 GiB as CSV.
 LARGEST_FILE = 2**30

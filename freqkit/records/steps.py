@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError
 from freqkit.numerics import Array
 
 DAY = pd.Timedelta(days=1)

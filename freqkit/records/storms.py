@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts import DataError, check_choice
 from freqkit.messages.note import Note
 
 HOUR = pd.Timedelta(hours=1)
@@ -84,10 +84,7 @@ def storms(
         notes.append(Note("Only storms that begin in months {months} count.", months=", ".join(map(str, wanted))))
     if broken:
         notes.append(
-            Note(
-                "{count} wet spells that touch missing hours or the record's ends were left out.",
-                count=broken,
-            )
+            Note("{count} wet spells that touch missing hours or the record's ends were left out.", count=broken)
         )
     found.attrs = {key: record.attrs[key] for key in ("units", "station") if key in record.attrs} | {"notes": notes}
     return found

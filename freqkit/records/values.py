@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError
 from freqkit.numerics import Array
 
 
@@ -56,3 +56,7 @@ def numbers(series: pd.Series, *, infinite: bool = False) -> Array:
         found, place = values[rows[0]], place_of(series.index, rows[0])
         raise DataError(f"The value at {place} is infinite ({found}); correct it, or make it a missing value (NaN).")
     return values
+
+
+def when(time: object) -> str:
+    return str(time).removesuffix(" 00:00:00")

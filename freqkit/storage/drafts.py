@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError
 
 
 @contextlib.contextmanager

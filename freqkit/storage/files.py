@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import freqkit
-from freqkit.contracts.arguments import PathLike
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError, PathLike
 from freqkit.storage.drafts import replacing
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from freqkit import registry
-from freqkit.contracts.process import Estimated, Process
+from freqkit.contracts import Estimated, Process
 from freqkit.messages.note import Note
 
 

@@ -8,10 +8,7 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError
-from freqkit.contracts.estimator import Estimator
-from freqkit.contracts.scipy_family import ScipyFamily
+from freqkit.contracts import DataError, Distribution, Estimator, ScipyFamily
 
 
 def encode(family: Distribution, estimator: Estimator, **others: Any) -> str:

@@ -5,10 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.arguments import CriterionLike
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.criterion import Fitted
-from freqkit.contracts.frozen import Frozen
+from freqkit.contracts import Batch, CriterionLike, Fitted, Frozen
 from freqkit.engine import defaults
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.numerics import Array

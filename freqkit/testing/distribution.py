@@ -5,13 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts import derived
-from freqkit.contracts.arguments import FamilyLike
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.frozen import Frozen
-from freqkit.contracts.parameter import Parameter
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, Distribution, FamilyLike, Frozen, Parameter, Structure, derived
 from freqkit.engine import defaults
 from freqkit.engine.likelihood import Likelihood, log_likelihood
 from freqkit.engine.plan import Plan

@@ -5,11 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.arguments import EstimatorLike, FamilyLike
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.estimator import Status
-from freqkit.contracts.frozen import Frozen
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, EstimatorLike, FamilyLike, Frozen, Status, Structure
 from freqkit.engine import defaults
 from freqkit.engine.plan import Plan
 from freqkit.numerics import Array

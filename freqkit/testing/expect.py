@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from freqkit.contracts.plugin import Plugin
+from freqkit.contracts import Plugin
 from freqkit.numerics import Array
 
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from freqkit import registry
-from freqkit.contracts.arguments import Numbers, ProcessLike
-from freqkit.contracts.errors import FreqkitWarning
+from freqkit.contracts import FreqkitWarning, Numbers, ProcessLike
 from freqkit.models.processes import ProcessResults, fit_process
 from freqkit.storage.processes import stored_process
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from freqkit.contracts.errors import FitError
+from freqkit.contracts import FitError
 from freqkit.engine.plan import Fits
 from freqkit.numerics import Array, invert, jacobian, quiet
 from freqkit.records.sample import Sample

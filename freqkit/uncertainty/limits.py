@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from freqkit.contracts.arguments import check_alpha, check_count
-from freqkit.contracts.errors import DataError, warn
+from freqkit.contracts import DataError, check_alpha, check_count, warn
 from freqkit.engine import defaults
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.engine.plan import Fits

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Structure
 from freqkit.engine.plan import Fits
 from freqkit.engine.search import LikelihoodEstimator
 from freqkit.numerics import Array, Seed, quiet

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from freqkit.contracts.batch import Batch
+from freqkit.contracts import Batch
 from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits, Plan, block_size
 from freqkit.numerics import Array, Seed, quiet

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Structure
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.engine.plan import Plan
 from freqkit.numerics import Array, Rows, find_root, jacobian, quiet

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from freqkit.contracts.arguments import LimitsKind, Numbers
+from freqkit.contracts import LimitsKind, Numbers
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.choice import ByDuration
 from freqkit.presentation.language import say

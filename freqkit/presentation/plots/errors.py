@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from freqkit.contracts.arguments import Numbers, check_count
+from freqkit.contracts import Numbers, check_count
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit

@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
-from freqkit.contracts.errors import FreqkitWarning
+from freqkit.contracts import FreqkitWarning
 
 # Where several fonts would do, Japanese sans-serif ones come first, by words in their file names.
 PREFERRED = ("notosanscjk", "notosansjp", "ipaexg", "ipag", "yugoth", "meiryo", "hiragino", "ヒラギノ", "gothic")

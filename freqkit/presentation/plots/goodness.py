@@ -7,7 +7,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from freqkit.contracts.batch import Batch
+from freqkit.contracts import Batch
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
 from freqkit.numerics import Array

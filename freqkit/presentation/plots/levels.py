@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from freqkit.contracts.arguments import LimitsKind, Numbers
-from freqkit.contracts.errors import check_choice
+from freqkit.contracts import LimitsKind, Numbers, check_choice
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit

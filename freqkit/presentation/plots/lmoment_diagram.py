@@ -8,10 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from freqkit import registry
-from freqkit.contracts.arguments import FamilyLike, ValuesLike
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.structure import Structure
+from freqkit.contracts import Batch, Distribution, FamilyLike, Structure, ValuesLike
 from freqkit.engine import defaults
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.presentation.language import say

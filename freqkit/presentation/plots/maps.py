@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError
 from freqkit.presentation.plots.fonts import legible
 
 

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from freqkit.contracts.arguments import Positions
-from freqkit.contracts.batch import Batch
-from freqkit.contracts.errors import DataError
-from freqkit.contracts.positions import plotting_positions
+from freqkit.contracts import Batch, DataError, Positions, plotting_positions
 from freqkit.fitted.fit import Fit
 from freqkit.numerics import Array, quiet
 

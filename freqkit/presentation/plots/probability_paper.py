@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from freqkit.contracts.arguments import Positions
+from freqkit.contracts import Positions
 from freqkit.fitted.fit import Fit
 from freqkit.numerics import Array, quiet
 from freqkit.presentation.language import say

@@ -16,11 +16,7 @@ def document(findings: Findings, language: str, title: str | None, command: str 
     first = findings.parts[0].fit.sample
     subject = first.attrs.get("station") or ", ".join(first.attrs.get("checksums", ())) or first.name
     usual = say("Frequency analysis: {subject}", subject=subject) if subject else say("Frequency analysis")
-    subtitle = [
-        variable(findings.parts[0].fit),
-        span(findings.parts[0].fit),
-        f"freqkit {findings.versions['freqkit']}",
-    ]
+    subtitle = [variable(findings.parts[0].fit), span(findings.parts[0].fit), f"freqkit {findings.versions['freqkit']}"]
     blocks: list[Block] = [
         *design_values(findings),
         *data(findings),

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import freqkit
-from freqkit.contracts.arguments import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
+from freqkit.contracts import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
 from freqkit.engine import defaults
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit
@@ -63,12 +63,7 @@ class Part:
 
     @property
     def notes(self) -> list[str]:
-        found = [
-            *self.fit.sample.notes,
-            *occurrence_notes(self.fit),
-            *self.cautions,
-            *description(self.fit).notes,
-        ]
+        found = [*self.fit.sample.notes, *occurrence_notes(self.fit), *self.cautions, *description(self.fit).notes]
         if self.choice is not None:
             found = [self.choice.reason, *self.doubt, *found, *candidate_notes(self.choice)]
         return list(dict.fromkeys(found))

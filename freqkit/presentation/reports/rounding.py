@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from freqkit.contracts.arguments import Numbers
+from freqkit.contracts import Numbers
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Amount, format_value
 

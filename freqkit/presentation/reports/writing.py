@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from freqkit.contracts.arguments import PathLike
-from freqkit.contracts.errors import DataError, check_choice
+from freqkit.contracts import DataError, PathLike, check_choice
 from freqkit.presentation.language import speaking
 from freqkit.presentation.reports.findings import Findings, Subject
 from freqkit.presentation.reports.tabular import write_workbook

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from freqkit.contracts.arguments import LimitsKind
+from freqkit.contracts import LimitsKind
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.messages.summary import Summary
 from freqkit.presentation.names import duration_label

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freqkit.contracts.estimator import Status
+from freqkit.contracts import Status
 from freqkit.fitted.specification import Specification
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Summary

@@ -5,8 +5,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.arguments import CovariatesLike, LevelOptions, LimitsKind, Numbers
-from freqkit.contracts.batch import Batch
+from freqkit.contracts import Batch, CovariatesLike, LevelOptions, LimitsKind, Numbers
 from freqkit.engine import defaults
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import return_level

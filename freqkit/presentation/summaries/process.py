@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from freqkit.contracts.process import Estimated, Process
+from freqkit.contracts import Estimated, Process
 from freqkit.fitted.process import wald_limits
 from freqkit.messages.summary import Summary
 

@@ -57,10 +57,7 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
     likely, errors, status = hours.by_likelihood(used, step)
     solutions = {"mle": likely, "moments": hours.by_moments(used)}
     if method == "moments":
-        errors, status = (
-            errors * np.nan,
-            np.where(np.isnan(solutions[method][:, 0]), "no_solution", "converged"),
-        )
+        errors, status = (errors * np.nan, np.where(np.isnan(solutions[method][:, 0]), "no_solution", "converged"))
     params, pooled = by_hour(solutions[method]), solutions[method][-1]
     if np.isnan(pooled).any() and np.isnan(params).any():
         raise fk.FitError(
@@ -91,10 +88,7 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
         len(rain),
         pd.DataFrame(by_hour(errors), index, NAMES).assign(rho=(1 - rho**2) / np.sqrt(max(pairs, 1))),
         {"hours": table, "accuracy": accuracy[enough], "autocorrelation": acf.dropna()},
-        {
-            "storms": pd.DataFrame(rain, columns=index.tolist()),
-            "pooled": pd.DataFrame([pooled], columns=NAMES),
-        },
+        {"storms": pd.DataFrame(rain, columns=index.tolist()), "pooled": pd.DataFrame([pooled], columns=NAMES)},
         {"method": method, "resolution": float(step), "min_storms": min_storms},
     )
     if step:

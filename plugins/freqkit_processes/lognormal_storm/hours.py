@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import Array, Mask, invert, jacobian, maximize, quiet
+from freqkit.numerics import Array, invert, maximize, quiet
 
 # A larger k is as good as normal, and leaves b and c undetermined; a smaller one has a skew above 400.
 K_RANGE = (0.5, 20.0)
@@ -52,34 +52,26 @@ def by_moments(samples: list[Array]) -> Array:
 def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Array]:
     """Estimates, errors and statuses. Where three parameters have no maximum, b is held at 0."""
     x, family = pd.DataFrame(map(pd.Series, samples)).to_numpy(), fk.distribution("lognormal3")
-    readings = fk.Batch.from_bounds(x - step / 2, x + step / 2)
-    held, free = fk.Structure.of(family, {"b": 0.0}), fk.Structure.of(family)
-
-    # The last coefficient is ln k where b is held, and otherwise the shape of the family's base, 1 / k.
-    logs = fk.Batch(np.log(x))
-    two, two_errors, two_found = _climb(
-        held, readings, np.column_stack([logs.mean, -np.log(logs.std)]), np.log(K_RANGE)
-    )
-    k, _, c = two.T
-    start = np.column_stack([c, np.log(c / k), 1 / k])
-    three, errors, found = _climb(free, readings, start, np.reciprocal(K_RANGE)[::-1])
-    two_errors[:, 1] = two[~two_found] = two_errors[~two_found] = np.nan
-    status = np.where(found, "converged", np.where(two_found, "b held at 0", "no_solution"))
-    return np.where(found[:, None], three, two), np.where(found[:, None], errors, two_errors), status
-
-
-def _climb(structure: fk.Structure, readings: fk.Batch, start: Array, last: Array) -> tuple[Array, Array, Mask]:
-    """Parameters, their errors, and where a maximum lies with the last coefficient inside the range ``last``."""
-
-    def natural(coefficients: Array) -> Array:
-        return np.roll(np.concatenate(structure.requested_parameters(coefficients), axis=-1), -1, axis=-1)
-
+    unit, logs = np.nanmean(x, axis=1, keepdims=True), fk.Batch(np.log(x))
+    # A constant covariate keeps the coefficients ln c, ln k and b. In the base's, a coarse gauge makes a narrow ridge.
+    structure = fk.Structure.of(family, modelled={"b": (family.parameters[-1].link, 1)})
+    readings = fk.Batch.from_bounds(x - step / 2, x + step / 2, designs={"b": np.ones((1, 1, x.shape[1]))})
     llf = fk.Likelihood(structure, readings)
-    llf.lower[:, -1], llf.upper[:, -1] = last
-    best = maximize(llf, start, units=llf.units / 2, lower=llf.lower, upper=llf.upper, max_iterations=200)
-    slopes = jacobian(natural, best.x, 1e-6 * llf.units)
-    variances = np.einsum("rip,rpq,riq->ri", slopes, invert(-best.hessian), slopes)
-    return natural(best.x), np.sqrt(variances), best.converged & ~best.held[:, -1]
+    llf.units = np.where([True, True, False], 1.0, unit)
+
+    def climb(start: Array, reach: float) -> tuple[Array, Array, Array]:
+        low, high = np.array([[-np.inf, np.inf], np.log(K_RANGE), [-reach, reach]]).T
+        best = maximize(llf, start, units=llf.units / 2, lower=low, upper=high, max_iterations=200)
+        errors = np.sqrt(np.einsum("rpp->rp", invert(-best.hessian, best.held)))
+        return best.x, np.where(best.held, np.nan, errors), best.converged & ~best.held[:, 1]
+
+    two, two_errors, two_found = climb(np.column_stack([logs.mean, -np.log(logs.std), 0 * unit]), 0.0)
+    three, errors, found = climb(two, np.inf)
+    best, errors = np.where(found[:, None], [three, errors], np.where(two_found[:, None], [two, two_errors], np.nan))
+    best[:, :2] = np.exp(best[:, :2])
+    errors[:, :2] *= best[:, :2]
+    status = np.where(found, "converged", np.where(two_found, "b held at 0", "no_solution"))
+    return np.roll(best, -1, axis=1), np.roll(errors, -1, axis=1), status
 
 
 @quiet

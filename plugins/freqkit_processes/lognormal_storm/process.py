@@ -37,13 +37,7 @@ class LognormalStorm(fk.Process):
     rho: Array
 
     def fit(
-        self,
-        data: Any,
-        *,
-        method: str = "mle",
-        resolution: float | None = None,
-        min_storms: int = 20,
-        **selection: Any,
+        self, data: Any, *, method: str = "mle", resolution: float | None = None, min_storms: int = 20, **selection: Any
     ) -> fk.Process.Fit:
         """Fit each hour since onset across storms, dry hours left out.
 
@@ -68,13 +62,7 @@ class LognormalStorm(fk.Process):
         return pd.DataFrame(rain, pd.RangeIndex(n, name="storm"), pd.RangeIndex(1, rain.shape[1] + 1, name="hour"))
 
     def forecast(
-        self,
-        previous: Any,
-        *,
-        threshold: float | None = None,
-        alpha: float = 0.05,
-        members: int = 2000,
-        seed: Any = 0,
+        self, previous: Any, *, threshold: float | None = None, alpha: float = 0.05, members: int = 2000, seed: Any = 0
     ) -> pd.DataFrame:
         """The rest of a storm, from the depths of its first hours.
 
@@ -107,8 +95,7 @@ class LognormalStorm(fk.Process):
         for held in range(folds):
             trained = self.with_fit(
                 self.fit(
-                    rain[fold != held],
-                    **{key: fit.settings[key] for key in ("method", "resolution", "min_storms")},
+                    rain[fold != held], **{key: fit.settings[key] for key in ("method", "resolution", "min_storms")}
                 )
             )
             for storm in rain[(fold == held) & ~np.isnan(rain[:, after - 1])]:
@@ -121,13 +108,7 @@ class LognormalStorm(fk.Process):
         target, seen, lower, upper = map(np.array, zip(*rows, strict=True))
         above, below = seen > upper * (1 + 1e-9), seen < lower * (1 - 1e-9)
         table = pd.DataFrame(
-            {
-                "target": target,
-                "coverage": ~(above | below),
-                "above": above,
-                "below": below,
-                "width": upper - lower,
-            }
+            {"target": target, "coverage": ~(above | below), "above": above, "below": below, "width": upper - lower}
         )
         return table.groupby("target").mean().assign(storms=len(rows) // 2)
 
@@ -167,10 +148,7 @@ class LognormalStorm(fk.Process):
         patterns = np.ones((1, len(params)))
         if self.fitted is not None:
             params = np.where(np.isnan(params), self.fitted.data["pooled"].to_numpy(), params)
-            patterns, step = (
-                np.sign(self.fitted.data["storms"].to_numpy()),
-                self.fitted.settings["resolution"],
-            )
+            patterns, step = (np.sign(self.fitted.data["storms"].to_numpy()), self.fitted.settings["resolution"])
         y = rng.standard_normal(n)
         if now:
             alike = patterns[:, now - 1] == np.sign(seen[-1])

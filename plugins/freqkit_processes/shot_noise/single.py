@@ -65,12 +65,7 @@ class ShotNoise(Streamflow):
                     factors = self(rate=rate, jump=jump, recession=recession).bias_factors(int(n[0, i]), seed=seed)
                     moments[2:, :, i] *= factors.to_numpy()[:, None]
             estimates, no_base, no_memory = _solve(mean, sd, skew, rho, baseflow)
-        settings = {
-            "step": step,
-            "season": season or "year",
-            "baseflow": baseflow or "none",
-            "bias": bias or "none",
-        }
+        settings = {"step": step, "season": season or "year", "baseflow": baseflow or "none", "bias": bias or "none"}
         fit = self._report(flow, estimates, moments, settings)
         fit.notes += notes
         fit.tables["sample_moments"]["fallback"] = np.where(no_base[0], "no base flow; ", "") + np.where(
@@ -119,9 +114,7 @@ class ShotNoise(Streamflow):
         else:
             with np.errstate(all="ignore"):
                 v = rho / find_root(
-                    lambda r: r * theory.variance_of_mean(r, 1 / factor) - rho,
-                    np.array(rho),
-                    np.array(1 - 1e-6),
+                    lambda r: r * theory.variance_of_mean(r, 1 / factor) - rho, np.array(rho), np.array(1 - 1e-6)
                 )
             v = 1 / v
         return pd.Series({"shape": shape / v, "scale": scale * factor * v, "rho": rho * v}, dtype=float)
@@ -160,11 +153,7 @@ class ShotNoise(Streamflow):
         x, a, b = (part - part.mean(axis=1, keepdims=True) for part in (samples, samples[:, :-1], samples[:, 1:]))
         with np.errstate(all="ignore"):
             sd = x.std(axis=1)
-            estimates = [
-                sd,
-                (x * x * x).mean(axis=1) / sd**3,
-                (a * b).mean(axis=1) / (a.std(axis=1) * b.std(axis=1)),
-            ]
+            estimates = [sd, (x * x * x).mean(axis=1) / sd**3, (a * b).mean(axis=1) / (a.std(axis=1) * b.std(axis=1))]
         true, means = self.moments(), np.ma.masked_invalid(estimates).mean(axis=1).filled(np.nan)
         return pd.Series([np.sqrt(true["variance"]), true["skew"], true["rho"]] / means, ["sd", "skew", "rho"])
 
@@ -178,8 +167,4 @@ def _solve(mean: Array, sd: Array, skew: Array, rho: Array, model: str | None) -
         base = mean - 2 * sd / skew / (theory.skew_ratio(recession) if model == "continuous" else 1)
         invalid = (base < 0) | (skew <= 0)
         base = np.where(invalid, 0.0, base)
-    return (
-        np.stack([*theory.pulses_for(mean - base, sd**2, recession), recession, base]),
-        invalid,
-        usable != rho,
-    )
+    return (np.stack([*theory.pulses_for(mean - base, sd**2, recession), recession, base]), invalid, usable != rho)

@@ -74,10 +74,7 @@ class Streamflow(fk.Process):
         parts = [theory.cumulants(*component, period) for component in self._components()]
         mean, variance, third, covariance = (sum(part[i] for part in parts) for i in range(4))
         return self._table(
-            mean=mean + self.baseflow,
-            variance=variance,
-            skew=third / variance**1.5,
-            rho=covariance / variance,
+            mean=mean + self.baseflow, variance=variance, skew=third / variance**1.5, rho=covariance / variance
         )
 
     def validate(self, years: int = 1000, seed: Any = 0) -> pd.DataFrame:
@@ -142,11 +139,7 @@ class Streamflow(fk.Process):
             int(flow.count()),
             bse if monthly else bse.iloc[0].rename(None),
         )
-        fit.tables, fit.data, fit.settings = (
-            {"sample_moments": table},
-            {"observed": flow.to_frame("flow")},
-            settings,
-        )
+        fit.tables, fit.data, fit.settings = ({"sample_moments": table}, {"observed": flow.to_frame("flow")}, settings)
         fit.notes.append(
             fk.Note(
                 "Rates are per step. Standard errors come from {count} resamples of the record's years or blocks.",

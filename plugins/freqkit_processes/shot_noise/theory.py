@@ -73,8 +73,4 @@ def variance_of_mean(rho: Array, n: Array) -> Array:
 def unbiased(sd: Array, skew: Array, rho: Array, n: Array) -> tuple[Array, Array, Array]:
     """Kanda's corrections of the s.d. and skew (both with divisor n) and the correlation of n values."""
     rho = (rho + 1 / (n - 1)) / (1 - 3 / (n - 1))
-    return (
-        sd / np.sqrt(1 - variance_of_mean(rho, n)),
-        skew * np.sqrt(n * (n - 1)) / (n - 2) * (1 + 8.5 / n),
-        rho,
-    )
+    return (sd / np.sqrt(1 - variance_of_mean(rho, n)), skew * np.sqrt(n * (n - 1)) / (n - 2) * (1 + 8.5 / n), rho)

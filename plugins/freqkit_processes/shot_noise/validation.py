@@ -33,10 +33,7 @@ def statistics(flow: pd.Series, step: str) -> pd.Series:
             inside = month.isin(months)
             sums = parts[inside].groupby((flow.index.year + (month == 12))[inside]).sum()
             totals = sums["volume"][(sums["days"] >= 90) & (sums["periods"] == 0)]
-            rows |= {
-                ("seasonal total", f"{name} mean"): totals.mean(),
-                ("seasonal total", f"{name} sd"): totals.std(),
-            }
+            rows |= {("seasonal total", f"{name} mean"): totals.mean(), ("seasonal total", f"{name} sd"): totals.std()}
         extremes = annual_extremes(flow, step)
         for period in (2, 10):
             rows["annual maximum", f"{period}-year"] = extremes["max"].quantile(1 - 1 / period)

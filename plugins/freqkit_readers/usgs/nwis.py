@@ -12,12 +12,7 @@ from freqkit_readers.tables.cells import flagged, parse_numbers
 from freqkit_readers.usgs.peaks import PeakReader
 
 # Parameter code: units, aggregate.
-_PARAMETERS = {
-    "00060": ("cfs", "mean"),
-    "00065": ("ft", "mean"),
-    "00045": ("in", "sum"),
-    "00010": ("°C", "mean"),
-}
+_PARAMETERS = {"00060": ("cfs", "mean"), "00065": ("ft", "mean"), "00045": ("in", "sum"), "00010": ("°C", "mean")}
 
 
 class NwisPeaks(PeakReader):

@@ -22,8 +22,7 @@ def test_check_values():
 
 
 @pytest.mark.parametrize(
-    ("model", "march"),
-    [("averaged", [0.6914, 1644.5, 0.8804, 96.5]), ("continuous", [0.6087, 1752.6, 0.8804, 176.2])],
+    ("model", "march"), [("averaged", [0.6914, 1644.5, 0.8804, 96.5]), ("continuous", [0.6087, 1752.6, 0.8804, 176.2])]
 )
 def test_wildcat_creek(shared, model, march):
     with pytest.warns(fk.FreqkitWarning):

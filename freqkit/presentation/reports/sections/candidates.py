@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from freqkit import registry
-from freqkit.contracts.errors import DataError
+from freqkit.contracts import DataError
 from freqkit.fitted.fit import Fit
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import family_name, with_units
