@@ -19,12 +19,15 @@ from .contracts.estimator import Status as Status
 from .contracts.frozen import Frozen as Frozen
 from .contracts.parameter import Parameter as Parameter
 from .contracts.positions import plotting_positions as plotting_positions
+from .contracts.prior import Occurrence as Occurrence
+from .contracts.prior import Prior as Prior
 from .contracts.process import Process as Process
 from .contracts.reader import Reader as Reader
 from .contracts.reader import Source as Source
 from .contracts.reparametrized import Limit as Limit
 from .contracts.reparametrized import Reparametrized as Reparametrized
 from .contracts.structure import Structure as Structure
+from .engine.bayesian import BayesianEstimator as BayesianEstimator
 from .engine.likelihood import Likelihood as Likelihood
 from .engine.objective import Objective as Objective
 from .engine.search import LikelihoodEstimator as LikelihoodEstimator

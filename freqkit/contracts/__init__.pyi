@@ -50,6 +50,8 @@ from .links import Link as Link
 from .parameter import Parameter as Parameter
 from .plugin import Plugin as Plugin
 from .positions import plotting_positions as plotting_positions
+from .prior import Occurrence as Occurrence
+from .prior import Prior as Prior
 from .process import Estimated as Estimated
 from .process import Process as Process
 from .process import check_options as check_options

@@ -6,9 +6,10 @@ the family's, which then follows the family's in every vector of coefficients.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
+from scipy import special
 
 from freqkit.contracts import Batch, DataError, Frozen, Tail, Zeros, check_choice
 from freqkit.numerics import Array
@@ -23,9 +24,17 @@ class Annual:
     zeros: ClassVar[Zeros] = "values"
     tail: str = "upper"
 
+    @property
+    def kind(self) -> Literal["maxima", "minima", "peaks"]:
+        return "maxima" if self.tail == "upper" else "minima"
+
     def split(self, batch: Batch) -> tuple[Batch, Array, Array]:
         """What the family is fitted to, and this kind's own coefficients and their variances."""
         return batch, np.empty((len(batch), 0)), np.empty((len(batch), 0))
+
+    def own_posterior(self, own: Array, count: Array, p: Array) -> Array:
+        """Quantiles of the own coefficient's posterior, from its estimate and the number of values that were fitted."""
+        return p
 
     def level(self, distribution: Frozen, own: Array, frequency: Array) -> Array:
         return distribution.isf(frequency) if self.tail == "upper" else distribution.ppf(frequency)
@@ -55,6 +64,13 @@ class Peaks(Annual):
     def split(self, batch: Batch) -> tuple[Batch, Array, Array]:
         return batch, np.log(batch.nobs / self.years)[:, None], 1 / batch.nobs[:, None]
 
+    @property
+    def kind(self) -> Literal["peaks"]:
+        return "peaks"
+
+    def own_posterior(self, own: Array, count: Array, p: Array) -> Array:
+        return np.log(special.gammaincinv(count, p) / self.years)
+
     def level(self, distribution: Frozen, own: Array, frequency: Array) -> Array:
         return super().level(distribution, own, frequency / np.exp(own))
 
@@ -80,6 +96,10 @@ class WithZeros(Annual):
         zero = (batch.values == 0) & ~(batch.values < 0).any(axis=1, keepdims=True)
         share = (zero.sum(axis=1) / batch.nobs)[:, None]
         return batch.without(zero), share, share * (1 - share) / batch.nobs[:, None]
+
+    def own_posterior(self, own: Array, count: Array, p: Array) -> Array:
+        """With Jeffreys's prior. A cell that has never been dry has no mass, as its single fit has none."""
+        return np.where(own > 0, special.betaincinv(count * own / (1 - own) + 0.5, count + 0.5, p), 0.0)
 
     def level(self, distribution: Frozen, own: Array, frequency: Array) -> Array:
         among_others = (frequency if self.tail == "upper" else frequency - own) / (1 - own)

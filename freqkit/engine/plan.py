@@ -20,6 +20,7 @@ from freqkit.contracts import (
     Structure,
 )
 from freqkit.engine import defaults
+from freqkit.engine.bayesian import BayesianEstimator, Posteriors
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import Annual
 from freqkit.numerics import Array, Mask, quiet
@@ -50,7 +51,7 @@ class Plan:
         coefficients = np.full((len(batch), self.structure.size), np.nan)
         covariance = estimates = llf = None
         if (ready := np.flatnonzero(status == Status.CONVERGED)).size:
-            estimates = self.estimator.fit(self.structure, batch if len(ready) == len(batch) else batch.take(ready))
+            estimates = self._estimate(batch if len(ready) == len(batch) else batch.take(ready), own[ready])
             coefficients[ready], status[ready] = estimates.coefficients, estimates.status
             # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
             reported = self.structure.requested_parameters(coefficients, batch.designs)
@@ -68,6 +69,11 @@ class Plan:
         coefficients = np.hstack([coefficients, own])
         coefficients[status > Status.LIMIT] = np.nan
         return Fits(self, batch, coefficients, status, covariance, estimates, llf)
+
+    def _estimate(self, batch: Batch, own: Array) -> Estimates:
+        if isinstance(self.estimator, BayesianEstimator):
+            return Posteriors(self.estimator, self.structure, self.occurrence, batch, own).estimates()
+        return self.estimator.fit(self.structure, batch)
 
     def impossible(self, batch: Batch) -> Mask:
         """The observations that no member of the family can produce."""

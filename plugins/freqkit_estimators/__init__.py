@@ -1,6 +1,7 @@
 """The built-in methods of estimation."""
 
 import freqkit as fk
+from freqkit_estimators.bayes import Bayes
 from freqkit_estimators.ema import ExpectedMoments
 from freqkit_estimators.gmle import GeneralizedLikelihood
 from freqkit_estimators.least_squares import LeastSquares
@@ -12,4 +13,13 @@ from freqkit_estimators.mps import MaximumSpacing
 
 @fk.hookimpl
 def freqkit_estimators() -> list[type[fk.Estimator]]:
-    return [MaximumLikelihood, LMoments, Moments, LeastSquares, MaximumSpacing, GeneralizedLikelihood, ExpectedMoments]
+    return [
+        MaximumLikelihood,
+        LMoments,
+        Moments,
+        LeastSquares,
+        MaximumSpacing,
+        GeneralizedLikelihood,
+        ExpectedMoments,
+        Bayes,
+    ]

@@ -1,0 +1,177 @@
+"""The posterior of each sample of a batch: find its interior mode, and draw around that."""
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from freqkit.contracts import Batch, Estimates, Estimator, Occurrence, Prior, Status, Structure, check_count
+from freqkit.engine.likelihood import Likelihood
+from freqkit.engine.objective import GROUP_VALUES
+from freqkit.engine.occurrence import Annual
+from freqkit.engine.search import KNIFE_EDGE, search_maximum
+from freqkit.messages.note import Note
+from freqkit.numerics import (
+    Array,
+    Draws,
+    Rows,
+    importance_sample,
+    invert,
+    quiet,
+    weighted_covariance,
+    weighted_quantiles,
+)
+
+# A draw whose log-density lies this far above the interior mode's is on a spike of the likelihood.
+SPIKE = 3.0
+# A posterior worth fewer independent draws than this leaves its limits to chance.
+TRUSTED = 400
+FEWEST_DRAWS = 256
+# The draws, over all samples, that are held at once.
+HELD_DRAWS = 250_000
+# Where the mode's curvature gives no spread, the first draws have this share of a large step.
+ROUGH_SPREAD = 0.15
+# The search stays this many large steps inside the prior's box, so that its differences do too.
+EDGE = 0.02
+
+
+class BayesianEstimator(Estimator):
+    """An estimator that draws from a posterior. Give `prior_for`.
+
+    Its estimates are the posterior's medians. It gets posterior limits, predictive levels and a place in `average`.
+
+    Attributes:
+        draws: How many to keep, rounded up to a power of two. More are made where these would not suffice.
+        seed: Fixes them.
+    """
+
+    takes_censored: ClassVar[bool] = True
+    takes_covariates: ClassVar[bool] = True
+    gives_covariance: ClassVar[bool] = True
+    draws: int = 8192
+    seed: int = 0
+
+    def prior_for(self, structure: Structure, occurrence: Occurrence) -> Prior:
+        """What is believed of the coefficients."""
+        raise NotImplementedError
+
+    def check(self, structure: Structure) -> None:
+        check_count("draws", self.draws, FEWEST_DRAWS)
+        check_count("seed", self.seed, 0)
+
+    def fit(self, structure: Structure, batch: Batch) -> Estimates:
+        return Posteriors(self, structure, Annual(), batch, np.empty((len(batch), 0))).estimates()
+
+    def explain(self, structure: Structure, batch: Batch, estimates: Estimates) -> str:
+        template = (
+            "The posterior of {family} has no interior mode and could not be sampled: it runs to a spike of the "
+            "likelihood, or without end. Give its shape a firmer prior, give tied readings as Censored.rounded, or "
+            "try another family."
+        )
+        return Note(template, family=structure.requested.name)
+
+
+class Posteriors:
+    """For samples that an occurrence has already split, with its ``own`` coefficients."""
+
+    @quiet
+    def __init__(
+        self, estimator: BayesianEstimator, structure: Structure, occurrence: Annual, batch: Batch, own: Array
+    ) -> None:
+        self._estimator, self._occurrence, self._batch, self._own = estimator, occurrence, batch, own
+        self._size, self._prior = structure.size, estimator.prior_for(structure, occurrence)
+        # The mode is only a start, so any one value of the own coefficient serves for it.
+        self._likelihood, typical = Likelihood(structure, batch), np.median(own, axis=0)
+
+        def penalty(coefficients: Array, designs: Mapping[str, Array]) -> Array:
+            padding = np.broadcast_to(typical, (*coefficients.shape[:-1], len(typical)))
+            return self._prior.log_density(np.concatenate([coefficients, padding], axis=-1), designs)
+
+        objective = Likelihood(structure, batch, penalty)
+        # The prior's box already keeps out the spikes that a family declares, and the mode may rest on it.
+        objective.spiky = False
+        objective.lower, objective.upper = (
+            np.fmax(objective.lower, self._prior.lower),
+            np.fmin(objective.upper, self._prior.upper),
+        )
+        self._box = objective.lower.copy(), objective.upper.copy()
+        margin = np.minimum(EDGE * objective.units, (objective.upper - objective.lower) / 10)
+        objective.lower = np.where(objective.lower == self._prior.lower, objective.lower + margin, objective.lower)
+        objective.upper = np.where(objective.upper == self._prior.upper, objective.upper - margin, objective.upper)
+        mode = search_maximum(objective)
+
+        variances = np.einsum("rpp->rp", mode.covariance)
+        on_edge = ((mode.coefficients == objective.lower) | (mode.coefficients == objective.upper)).any(axis=1)
+        knife_edge = ~(variances * np.einsum("rpp->rp", invert(mode.covariance)) < KNIFE_EDGE).all(axis=1)
+        curved = mode.usable & ~on_edge & ~knife_edge
+        self._peaked, self._feasible = curved | (mode.usable & on_edge), mode.status != Status.FAILED
+        start = np.clip(objective.start, objective.lower, objective.upper)
+        possible = np.isfinite(objective.value(start, np.arange(len(batch))))
+        self._centre = np.where((self._peaked | ~possible)[:, None], mode.coefficients, start)
+        rough = (ROUGH_SPREAD * objective.units[:, None]) ** 2 * np.eye(self._size)
+        self._covariance = np.where(curved[:, None, None], mode.covariance, rough)
+        self._ceiling = np.where(self._peaked, mode.maximum + np.where(on_edge, 3 * SPIKE, SPIKE), np.inf)
+
+    def blocks(self) -> Iterator[tuple[Rows, Draws]]:
+        """The draws of some samples at a time. Their coefficients end in the occurrence's own."""
+        step, extra = max(HELD_DRAWS // self._estimator.draws, 1), self._own.shape[1]
+        for first in range(0, len(self._batch), step):
+            rows = np.arange(first, min(first + step, len(self._batch)))
+            # The own coefficient is drawn as a standard normal score.
+            covariance = np.tile(np.eye(self._size + extra), (len(rows), 1, 1))
+            covariance[:, : self._size, : self._size] = self._covariance[rows]
+            found = importance_sample(
+                lambda points, among, rows=rows: self._log_density(points, rows[among]),  # type: ignore[misc]
+                np.pad(self._centre[rows], ((0, 0), (0, extra))),
+                covariance,
+                self._estimator.draws,
+                self._estimator.seed,
+            )
+            yield rows, found._replace(points=self._coefficients(found.points, rows))
+
+    @quiet
+    def estimates(self) -> Estimates:
+        """Medians and covariances. A batch of one also keeps its draws, in ``details``."""
+        count, size = len(self._batch), self._size
+        medians, covariance, effective = np.empty((count, size)), np.empty((count, size, size)), np.empty(count)
+        for rows, found in self.blocks():
+            points, effective[rows] = found.points[..., :size], found.effective
+            medians[rows] = weighted_quantiles(points, found.weights[..., None], [0.5])[0]
+            covariance[rows] = weighted_covariance(points, found.weights)[1]
+        solved = (self._peaked & (effective > size + 1)) | (effective >= self.trusted)
+        status = np.where(solved, Status.CONVERGED, np.where(self._feasible, Status.NO_SOLUTION, Status.FAILED))
+        details = {"effective": effective}
+        if count == 1:
+            details |= {
+                "points": found.points.transpose(1, 0, 2),
+                "weights": found.weights.T,
+                "log_mass": found.log_mass,
+            }
+        return Estimates(medians, status, covariance, details)
+
+    @property
+    def trusted(self) -> float:
+        return min(TRUSTED, self._estimator.draws / 4)
+
+    def _coefficients(self, points: Array, rows: Rows) -> Array:
+        if not self._own.shape[1]:
+            return points
+        p = special.ndtr(points[..., self._size :].clip(-8, 8))
+        own = self._occurrence.own_posterior(self._own[rows], self._batch.nobs[rows, None], p)
+        return np.concatenate([points[..., : self._size], own], axis=-1)
+
+    def _log_density(self, points: Array, rows: Rows) -> Array:
+        designs = {name: design if len(design) == 1 else design[rows] for name, design in self._batch.designs.items()}
+        width, logs = self._batch.values.shape[1], np.empty(points.shape[:2])
+        step = max(GROUP_VALUES // (width * len(rows)), 1)
+        for group in (slice(first, first + step) for first in range(0, len(points), step)):
+            logs[group] = self._likelihood.value(points[group, :, : self._size], rows)
+            if designs:
+                logs[group] += self._prior.log_density(self._coefficients(points[group], rows), designs)
+        if not designs:
+            logs += self._prior.log_density(self._coefficients(points, rows), designs)
+        family, scores = points[..., : self._size], points[..., self._size :]
+        inside = ((family > self._box[0][rows]) & (family < self._box[1][rows])).all(axis=-1)
+        normal = -(scores**2 + np.log(2 * np.pi)).sum(axis=-1) / 2
+        return np.where(inside & (logs < self._ceiling[rows]), logs + normal, -np.inf)

@@ -1,0 +1,110 @@
+"""The prior on a shape when the user gives none.
+
+Shapes mean different things in different families, but L-skewness does not. So a shape that sets it gets the prior
+under which it is normal, and families then start level with each other in an average.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import Array, quiet
+
+# The mean and s.d. of the L-skewness, by the kind of sample and whether the family is one of logarithms.
+L_SKEWNESS = {
+    ("maxima", False): (0.2, 0.15),
+    ("maxima", True): (0.0, 0.12),
+    ("minima", False): (0.0, 0.2),
+    ("minima", True): (-0.05, 0.15),
+    ("peaks", False): (0.36, 0.11),
+    ("peaks", True): (0.2, 0.15),
+}
+# Beyond this the data are mostly one value, or the mean hardly exists.
+LARGEST_L_SKEWNESS = 0.8
+TRIAL_PREDICTORS = np.sinh(np.linspace(-3.5, 3.5, 281))
+
+
+class Belief(NamedTuple):
+    """A normalised log-density of a parameter's predictor, the range of that predictor, and the same in words."""
+
+    log_density: Callable[[Array], Array]
+    lower: float
+    upper: float
+    words: str
+
+
+def flat_parameters(family: fk.Distribution) -> list[str]:
+    """Locations and scales. In a family with a scale but no location, the first shape does a location's work."""
+    roles = [parameter.role for parameter in family.parameters]
+    stand_in = roles.index("shape") if {"scale", "shape"} == set(roles) else None
+    return [name for i, name in enumerate(family.parameter_names) if roles[i] != "shape" or i == stand_in]
+
+
+def default_belief(family: fk.Distribution, parameter: fk.Parameter, kind: str) -> Belief:
+    """For a shape: by its L-skewness if it can be, else the family's own prior, else a vague one."""
+    measured = family.for_moments(fk.Batch(np.ones((1, 1))))[0]
+    on_logs, link, name = measured is not family, parameter.link, parameter.name
+    if (table := _l_skewness(measured, name)) is not None:
+        mean, sd = L_SKEWNESS[kind, on_logs]
+        log_density, low, high = _normal_l_skewness(*table, mean, sd)
+        template = "{name} is such that the L-skewness{of} is normal, with mean {mean:g} and s.d. {sd:g}."
+        of = fk.Note(" of the logarithms") if on_logs else ""
+        return Belief(log_density, low, high, fk.Note(template, name=name, of=of, mean=mean, sd=sd))
+    if (own := parameter.prior) is not None:
+
+        def declared(predictor: Array) -> Array:
+            value = link.inverse(predictor)
+            return own(value) + np.log(link.slopes(value)[0])
+
+        return Belief(declared, -np.inf, np.inf, fk.Note("{name} has the family's own prior.", name=name))
+    template = "{name} has a vague prior: Student's t with 3 degrees of freedom, on the scale of its {link} link."
+    return Belief(_student, -np.inf, np.inf, fk.Note(template, name=name, link=link.name))
+
+
+def predictor_range(parameter: fk.Parameter, low: float, high: float) -> tuple[float, float]:
+    """A range of values on the scale of the parameter's link."""
+    link = parameter.link
+    return link(low) if low > parameter.lower else -np.inf, link(high) if high < parameter.upper else np.inf
+
+
+def _student(x: Array) -> Array:
+    return np.log(2 / (np.pi * np.sqrt(3))) - 2 * np.log1p(x**2 / 3)
+
+
+@functools.lru_cache(maxsize=64)
+@quiet
+def _l_skewness(family: fk.Distribution, name: str) -> tuple[tuple[float, ...], tuple[float, ...]] | None:
+    """Predictors and their L-skewness, if this is the only shape of a location-scale family and steadily moves it."""
+    if sorted(parameter.role for parameter in family.parameters) != ["location", "scale", "shape"]:
+        return None
+    shape = family.parameters[family.parameter_names.index(name)]
+
+    def at(predictors: Array, location: float = 0.0, scale: float = 1.0) -> Array:
+        values = {"location": location, "scale": scale, "shape": shape.link.inverse(predictors)}
+        args = np.broadcast_arrays(*(values[parameter.role] for parameter in family.parameters))
+        _, l2, t3 = fk.Frozen(family, args).lmoments(3)
+        return np.where(np.isfinite(l2), t3, np.nan)
+
+    trials = np.unique(TRIAL_PREDICTORS.clip(*predictor_range(shape, *shape.regular)))
+    if len(usable := trials[np.abs(at(trials)) < LARGEST_L_SKEWNESS]) < 10:
+        return None
+    t3 = at(predictors := np.sinh(np.linspace(*np.arcsinh(usable[[0, -1]]), 200)))
+    steady = abs(np.sign(np.diff(t3)).sum()) == len(t3) - 1 and np.ptp(t3) > 0.3
+    if not steady or not np.allclose(at(predictors[::40], 3.0, 2.0), t3[::40], atol=1e-4):
+        return None
+    return tuple(predictors), tuple(t3)
+
+
+@functools.lru_cache(maxsize=64)
+def _normal_l_skewness(
+    predictors: tuple[float, ...], t3: tuple[float, ...], mean: float, sd: float
+) -> tuple[Callable[[Array], Array], float, float]:
+    from scipy import interpolate, special
+
+    z, slope = (np.array(t3) - mean) / sd, interpolate.CubicSpline(predictors, t3)(predictors, 1)
+    mass = abs(special.ndtr(z[-1]) - special.ndtr(z[0]))
+    logs = np.log(np.maximum(np.abs(slope), 1e-12) / (mass * sd * np.sqrt(2 * np.pi))) - z**2 / 2
+    return interpolate.CubicSpline(predictors, logs, extrapolate=False), predictors[0], predictors[-1]

@@ -1,0 +1,65 @@
+"""Priors that the user gives: on parameters by name, and on return levels by period."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+import freqkit as fk
+from freqkit.numerics import Array
+
+
+def split(priors: Mapping[Any, Any] | None, structure: fk.Structure) -> tuple[dict[str, Any], dict[float, Any]]:
+    """The priors on parameters and those on levels, checked."""
+    if priors is not None and not isinstance(priors, Mapping):
+        raise fk.DataError("prior must map parameter names to priors, such as {'shape': scipy.stats.norm(0, 0.25)}.")
+    on_parameters, on_levels, family = {}, {}, structure.requested
+    fixed = [predictor.parameter.name for predictor in structure.predictors if predictor.fixed is not None]
+    for key, prior in (priors or {}).items():
+        if (
+            not callable(getattr(prior, "logpdf", prior))
+            or hasattr(prior, "freeze")
+            or isinstance(prior, fk.Distribution)
+        ):
+            raise fk.DataError(
+                f"The prior {prior!r} for {key} is not usable; give a frozen distribution, such as "
+                "scipy.stats.norm(0, 0.25), or a function that gives the log-density."
+            )
+        try:
+            on_levels[period := float(key)] = prior
+        except (TypeError, ValueError):
+            fk.check_choice(f"parameter of {family.name}", key, family.parameter_names)
+            if key in fixed:
+                raise fk.DataError(f"{key} is fixed, so it takes no prior; leave one of them out.") from None
+            on_parameters[key] = prior
+            continue
+        if not 1 < period < np.inf:
+            raise fk.DataError(f"A prior on the {key}-year level is not possible; give a period longer than 1 year.")
+        if not structure.stationary:
+            raise fk.DataError("With covariates no one level has a given period; put the prior on a parameter.")
+    return on_parameters, on_levels
+
+
+def log_density_of(prior: Any) -> Callable[[Array], Array]:
+    function: Callable[[Array], Array] = getattr(prior, "logpdf", prior)
+    return function
+
+
+def support_of(prior: Any) -> tuple[float, float]:
+    low, high = prior.support() if hasattr(prior, "support") else (-np.inf, np.inf)
+    return float(low), float(high)
+
+
+def in_words(prior: Any) -> str:
+    if not hasattr(prior, "interval"):
+        return fk.Note("the given function")
+    low, high = prior.interval(0.95)
+    name = (prior.dist if hasattr(prior, "kwds") else prior.family).name
+    template = "{name} with median {median:.4g}, and 95% between {low:.4g} and {high:.4g}"
+    return fk.Note(
+        template,
+        name=fk.Note("normal") if name == "norm" else name,
+        median=float(prior.median()),
+        low=float(low),
+        high=float(high),
+    )
