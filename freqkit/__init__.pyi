@@ -51,6 +51,8 @@ from .models.results import Results as Results
 from .presentation.plots.lmoment_diagram import plot_lmoments as plot_lmoments
 from .procedures.analysis import Analysis as Analysis
 from .procedures.analysis import analyze as analyze
+from .procedures.average import Average as Average
+from .procedures.averaging import average as average
 from .procedures.compare import compare as compare
 from .procedures.comparison import Comparison as Comparison
 from .procedures.study import estimator_study as estimator_study

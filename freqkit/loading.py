@@ -1,7 +1,7 @@
 """Open whatever freqkit saved. It sits above every kind of result, since it can return any."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from freqkit.contracts import DataError, PathLike
 from freqkit.fields.restoring import restore_field
@@ -9,15 +9,19 @@ from freqkit.fields.results import FieldResults
 from freqkit.models.processes import ProcessResults
 from freqkit.models.restoring import restore_fit
 from freqkit.models.results import Results
+from freqkit.procedures.average import Average, restore_average
 from freqkit.storage.files import read_dataset
 from freqkit.storage.processes import stored_process
 
+Saved: TypeAlias = Results | Average | FieldResults | ProcessResults
 
-def load(path: PathLike) -> Results | FieldResults | ProcessResults:
-    """Open a saved fit, field or process. No code from the file is run."""
+
+def load(path: PathLike) -> Saved:
+    """Open a saved fit, average, field or process. No code from the file is run."""
     dataset = read_dataset(path)
-    restorers: dict[str, Callable[[Any], Results | FieldResults | ProcessResults]] = {
+    restorers: dict[str, Callable[[Any], Saved]] = {
         "fit": restore_fit,
+        "average": restore_average,
         "field": restore_field,
         "process": lambda stored: ProcessResults(*stored_process(stored)),
     }

@@ -64,7 +64,9 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
     with _opened(file, options["chunks"]) as dataset, _dask_progress(options["chunks"]):
         data = _samples(dataset, formula, options)
         arguments = (formula, data) if formula else (data,)
-        model = (options["settings"] or {}) | taken(options, "method", "dim", "fixed", "tail", "zeros", "workers")
+        model = shared.estimator_options(options, levels) | taken(
+            options, "method", "dim", "fixed", "tail", "zeros", "workers"
+        )
         if several:
             choice = fk.compare_field(*arguments, candidates=families, **taken(options, "criterion"), **model)
             found = choice.return_level(periods, **levels).assign(choice=choice.choice, score=choice.scores)

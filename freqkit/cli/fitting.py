@@ -23,12 +23,12 @@ class _Data(NamedTuple):
     attrs: Mapping[str, Any]
 
 
-@click.command()
+@click.command(short_help="Design values of a record, averaged and by the chosen family.")
 @listed("--durations", "--duration", metavar="1,2,3", help="Moving windows, in steps (1,2,3) or lengths (12h,3D).")
 @listed("--candidates", "--dist", kind=str, metavar="NAME,...", help="Such as gev,gumbel or gev:lmoments.")
 @click.option("--formula", multiple=True, help="Such as '~ year' or 'peak ~ soi'. Repeat it to compare several.")
 @click.option("--period", type=float, metavar="T", help="The return period that decides.  [default: 100]")
-@click.option("--screen", metavar="RULE", help="slsc (the default), top3, simulated or none.")
+@click.option("--screen", metavar="RULE", help="slsc (the default), top3, simulated, staged or none.")
 @click.option("--limit", type=float, help="The largest SLSC that passes.  [default: 0.04]")
 @click.option("--positions", type=literal, metavar="NAME", help="Plotting positions: hazen (the default), cunnane, ...")
 @click.option("--criterion", metavar="NAME", help="Choose by this criterion alone, such as aic.")
@@ -41,7 +41,7 @@ class _Data(NamedTuple):
 def analyze(
     files: tuple[Path, ...], durations: Any, formula: tuple[str, ...], save: Path | None, **options: Any
 ) -> None:
-    """Fit the candidates, choose one, and give its design values.
+    """Give design values averaged over families, beside those of the chosen candidate.
 
     FILES hold annual values, or a daily or hourly record, whose annual maxima are then taken.
 
@@ -66,10 +66,10 @@ def analyze(
     from freqkit.engine import defaults
     from freqkit.procedures.analysis import compare_each
 
-    if options["method"] or options["settings"]:
+    if (settings := shared.estimator_options(options, levels)) or options["method"]:
         estimator = fk.estimator(options["method"] or defaults.ESTIMATOR)
         from_file = {key: value for key, value in data.attrs.get("fit_options", {}).items() if key in estimator.options}
-        choosing["method"] = estimator.with_options(**from_file | (options["settings"] or {}))
+        choosing["method"] = estimator.with_options(**from_file | settings)
     analysis = compare_each(data.sample_of, durations, data.formulas or None, data.sampling, choosing)
     outputs.present(analysis, levels, options)
     if save:
@@ -103,7 +103,9 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
     levels = shared.level_options(options)
     data = _data(files, [formula] if formula else [], options)
     model = (
-        (options["settings"] or {}) | taken(options, "dist", "method", "fixed", "zeros") | {"tail": data.sampling.tail}
+        shared.estimator_options(options, levels)
+        | taken(options, "dist", "method", "fixed", "zeros")
+        | {"tail": data.sampling.tail}
     )
     sample = data.sample_of(duration)
     results = fk.fit(data.formulas[0], sample, **model) if formula else fk.fit(sample, **model)
@@ -118,7 +120,7 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
 @shared.levels
 @shared.presenting
 def show(file: Path, **options: Any) -> None:
-    """Show a saved fit, field or process.
+    """Show a saved fit, average, field or process.
 
     \b
     Examples:
@@ -127,8 +129,8 @@ def show(file: Path, **options: Any) -> None:
     """
     _check_outputs((file,), None, options)
     saved, levels = fk.load(file), shared.level_options(options)
-    if isinstance(saved, fk.Results):
-        shared.check_covariates(levels, saved.model.formula)
+    if isinstance(saved, fk.Results | fk.Average):
+        shared.check_covariates(levels, saved.model.formula if isinstance(saved, fk.Results) else None)
         outputs.present(saved, levels, options)
         return
     if levels or options["report"]:

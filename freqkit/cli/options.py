@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
+import freqkit as fk
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
@@ -110,6 +112,7 @@ sampling = together(
 model = together(
     click.option("--method", "--estimator", metavar="NAME", help="The estimator.  [default: maximum likelihood]"),
     named("--set", "settings", help="An option of the estimator, such as regional_skew=0.1."),
+    named("--prior", help="A normal prior as its mean and s.d., such as shape=0,0.25, or 500=480,80 for a level."),
     named("--fix", "--fixed", "fixed", help="Hold a parameter, such as shape=0.1."),
     click.option("--zeros", metavar="RULE", help="mass makes years of zero a point mass."),
 )
@@ -119,7 +122,9 @@ levels = together(
     listed("--periods", kind=float, metavar="10,100", help="Return periods to tabulate, in years."),
     listed("--aep", kind=float, metavar="0.1,0.01", help="Annual exceedance probabilities, in their place."),
     named("--at", help="Covariates for the levels, such as year=2050 or year=2000,2050."),
-    click.option("--ci", metavar="NAME", help="The limits: profile, calibrated, bootstrap, delta, jackknife or none."),
+    click.option(
+        "--ci", metavar="NAME", help="The limits: profile, calibrated, bootstrap, delta, jackknife, posterior or none."
+    ),
     click.option("--alpha", type=float, help="One minus the confidence of the limits.  [default: 0.05]"),
     click.option("--replicates", type=int, help="For simulated limits.  [default: 1000]"),
     click.option("--seed", type=click.IntRange(0), help="For the same.  [default: 0]"),
@@ -128,7 +133,7 @@ levels = together(
 formatting = click.option(
     "--format", "layout", type=click.Choice(["text", "json", "csv"]), default="text", help="For people or for programs."
 )
-TABLES = ("levels", "parameters", "candidates", "jackknife", "screening", "sample", "notes")
+TABLES = ("levels", "averaged", "weights", "parameters", "candidates", "jackknife", "screening", "sample", "notes")
 presenting = together(
     formatting,
     click.option("--table", type=click.Choice(TABLES), default="levels", help="What --format csv gives."),
@@ -155,3 +160,19 @@ def level_options(options: dict[str, Any]) -> dict[str, Any]:
 def check_covariates(options: dict[str, Any], formula: Any) -> None:
     if options.get("at") and not formula:
         raise click.UsageError("--at gives covariates, but this model has no formula; add one, or leave --at out.")
+
+
+def estimator_options(options: dict[str, Any], levels: dict[str, Any]) -> dict[str, Any]:
+    """Those of --set, with --prior, and with --seed for an estimator that takes one."""
+    found = dict(options["settings"] or {})
+    if options["method"] and "seed" in levels and "seed" in fk.estimator(options["method"]).options:
+        found = {"seed": levels["seed"], **found}
+    for name, pair in (options["prior"] or {}).items():
+        from scipy import stats
+
+        if not (
+            isinstance(pair, list) and len(pair) == 2 and all(isinstance(x, int | float) for x in pair) and pair[1] > 0
+        ):
+            raise click.UsageError(f"--prior {name}= takes a mean and a standard deviation, such as {name}=0,0.25.")
+        found["prior"] = {**found.get("prior", {}), name: stats.norm(*pair)}
+    return found

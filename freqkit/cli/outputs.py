@@ -90,20 +90,26 @@ def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:
     wrote(path)
 
 
-def present(subject: "fk.Results | fk.Analysis", levels: dict[str, Any], options: dict[str, Any]) -> None:
+def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, Any], options: dict[str, Any]) -> None:
     """Show a fit or an analysis as the options of `options.presenting` ask."""
     from freqkit.models.facade import Facade, numbers_of
+    from freqkit.presentation.findings import Findings, Subject
     from freqkit.presentation.reports import tabular
-    from freqkit.presentation.reports.findings import Findings, Subject
+    from freqkit.presentation.reports.tables import tables_of
     from freqkit.presentation.reports.writing import write_report
+    from freqkit.presentation.summaries.average import summarize_average
+    from freqkit.presentation.summaries.choice import summarize_choices
 
     layout, command = options["layout"], click.get_current_context().meta["command"]
     numbers = numbers_of(cast(Facade[Subject], subject))
-    findings = Findings(numbers, **levels) if layout != "text" or options["report"] else None
-    if findings is None or layout == "text":
+    plain_fit = isinstance(subject, fk.Results) and layout == "text"
+    findings = None if plain_fit and not options["report"] else Findings(numbers, **levels)
+    if findings is None or plain_fit:
         print_summary(subject.summary(**levels))
+    elif layout == "text":
+        print_summary((summarize_average if isinstance(subject, fk.Average) else summarize_choices)(findings))
     else:
-        found = findings.tables()
+        found = tables_of(findings)
         notes = list(dict.fromkeys(found["notes"]["note"]))
         if layout == "csv":
             fk.check_choice("table of this result", options["table"], found)

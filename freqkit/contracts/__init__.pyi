@@ -1,5 +1,6 @@
 from .arguments import Aggregate as Aggregate
 from .arguments import ArrayData as ArrayData
+from .arguments import AverageLimits as AverageLimits
 from .arguments import Candidates as Candidates
 from .arguments import CovarianceKind as CovarianceKind
 from .arguments import CovariatesLike as CovariatesLike

@@ -55,7 +55,8 @@ Tail: TypeAlias = Literal["upper", "lower"]
 Zeros: TypeAlias = Literal["mass", "values"]
 Aggregate: TypeAlias = Literal["sum", "mean"]
 CovarianceKind: TypeAlias = Literal["observed", "expected"]
-LimitsKind: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", None]
+LimitsKind: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", "posterior", None]
+AverageLimits: TypeAlias = Literal["auto", "posterior", None]
 Positions: TypeAlias = Literal["hazen", "cunnane", "weibull", "thomas", "gringorten", "blom"] | float
 Language: TypeAlias = Literal["en", "ja"]
 

@@ -56,6 +56,11 @@ class BayesianEstimator(Estimator):
         """What is believed of the coefficients."""
         raise NotImplementedError
 
+    @property
+    def trusted(self) -> float:
+        """How many independent draws a posterior has to be worth."""
+        return min(TRUSTED, self.draws / 4)
+
     def check(self, structure: Structure) -> None:
         check_count("draws", self.draws, FEWEST_DRAWS)
         check_count("seed", self.seed, 0)
@@ -113,9 +118,9 @@ class Posteriors:
         self._covariance = np.where(curved[:, None, None], mode.covariance, rough)
         self._ceiling = np.where(self._peaked, mode.maximum + np.where(on_edge, 3 * SPIKE, SPIKE), np.inf)
 
-    def blocks(self) -> Iterator[tuple[Rows, Draws]]:
+    def blocks(self, quantities: int = 1) -> Iterator[tuple[Rows, Draws]]:
         """The draws of some samples at a time. Their coefficients end in the occurrence's own."""
-        step, extra = max(HELD_DRAWS // self._estimator.draws, 1), self._own.shape[1]
+        step, extra = max(HELD_DRAWS // (self._estimator.draws * quantities), 1), self._own.shape[1]
         for first in range(0, len(self._batch), step):
             rows = np.arange(first, min(first + step, len(self._batch)))
             # The own coefficient is drawn as a standard normal score.
@@ -139,7 +144,7 @@ class Posteriors:
             points, effective[rows] = found.points[..., :size], found.effective
             medians[rows] = weighted_quantiles(points, found.weights[..., None], [0.5])[0]
             covariance[rows] = weighted_covariance(points, found.weights)[1]
-        solved = (self._peaked & (effective > size + 1)) | (effective >= self.trusted)
+        solved = (self._peaked & (effective > size + 1)) | (effective >= self._estimator.trusted)
         status = np.where(solved, Status.CONVERGED, np.where(self._feasible, Status.NO_SOLUTION, Status.FAILED))
         details = {"effective": effective}
         if count == 1:
@@ -149,10 +154,6 @@ class Posteriors:
                 "log_mass": found.log_mass,
             }
         return Estimates(medians, status, covariance, details)
-
-    @property
-    def trusted(self) -> float:
-        return min(TRUSTED, self._estimator.draws / 4)
 
     def _coefficients(self, points: Array, rows: Rows) -> Array:
         if not self._own.shape[1]:

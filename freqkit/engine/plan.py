@@ -1,6 +1,6 @@
 """Fit a batch of samples. Single fits, resamples, studies and grids all pass through here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
@@ -23,7 +23,7 @@ from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator, Posteriors
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import Annual
-from freqkit.numerics import Array, Mask, quiet
+from freqkit.numerics import Array, Draws, Mask, Rows, quiet
 
 # Enough samples at a time to hide Python's overhead, few enough to keep the working memory small.
 BLOCK_VALUES = 1_000_000
@@ -46,8 +46,7 @@ class Plan:
     def fit(self, batch: Batch) -> "Fits":
         """Fit every sample. One that has no estimate gets a status and NaN."""
         batch, own, own_variance = self.occurrence.split(batch)
-        status = np.where(self.impossible(batch).any(axis=1), Status.NO_SOLUTION, Status.CONVERGED)
-        status[self.degenerate(batch)] = Status.DEGENERATE
+        status = self._screened(batch)
         coefficients = np.full((len(batch), self.structure.size), np.nan)
         covariance = estimates = llf = None
         if (ready := np.flatnonzero(status == Status.CONVERGED)).size:
@@ -69,6 +68,18 @@ class Plan:
         coefficients = np.hstack([coefficients, own])
         coefficients[status > Status.LIMIT] = np.nan
         return Fits(self, batch, coefficients, status, covariance, estimates, llf)
+
+    def draws(self, batch: Batch, quantities: int) -> Iterator[tuple[Rows, Draws]]:
+        """For a Bayesian estimator: some samples at a time, with room for that many quantities of each draw."""
+        assert isinstance(self.estimator, BayesianEstimator)
+        batch, own, _ = self.occurrence.split(batch)
+        if (ready := np.flatnonzero(self._screened(batch) == Status.CONVERGED)).size:
+            posteriors = Posteriors(self.estimator, self.structure, self.occurrence, batch.take(ready), own[ready])
+            yield from ((ready[rows], found) for rows, found in posteriors.blocks(quantities))
+
+    def _screened(self, batch: Batch) -> Array:
+        status = np.where(self.impossible(batch).any(axis=1), Status.NO_SOLUTION, Status.CONVERGED)
+        return np.where(self.degenerate(batch), Status.DEGENERATE, status)
 
     def _estimate(self, batch: Batch, own: Array) -> Estimates:
         if isinstance(self.estimator, BayesianEstimator):

@@ -10,9 +10,10 @@ import pandas as pd
 from freqkit.contracts import Batch, Criterion, Status
 from freqkit.engine.plan import Fits, Plan
 from freqkit.formulas.terms import Terms, orthogonalize
-from freqkit.numerics import Array, Mask
+from freqkit.numerics import Array, Mask, weighted_mean
 from freqkit.uncertainty.pivots import at_the_estimate
-from freqkit.uncertainty.targets import Target, delta_errors
+from freqkit.uncertainty.posterior import Component, Posterior
+from freqkit.uncertainty.targets import Levels, Target, delta_errors
 
 Designs = Mapping[str, Array]
 Asked = Callable[[Designs], Target]
@@ -74,6 +75,27 @@ class Cells:
         limits = at_the_estimate(asked(self.designs(at, asked_own)), estimates, draws, alpha)
         return np.column_stack([*limits, np.isnan(draws[..., 0]).sum(axis=0)])
 
+    def posterior(
+        self, asked: Asked, at: Covariates, alpha: float | None, width: int, values: Array, *arrays: Array
+    ) -> Array:
+        """Medians, errors and both limits side by side, or without ``alpha`` predictive levels; last, their worth."""
+        fitted_own, asked_own = arrays[: len(self.covariates.own)], arrays[len(self.covariates.own) :]
+        (batch, basis), designs = self._batch(values, fitted_own), self.designs(at, asked_own)
+        found = np.full((len(values), (4 if alpha else 1) * width + 1), np.nan)
+        for rows, (points, weights, _, effective) in self.plan.draws(batch, width):
+            if basis is not None:
+                points = ((basis if len(basis) == 1 else basis[rows]) @ points[..., None])[..., 0]
+            posterior = Posterior(Component(self.plan, points, weights))
+            target = asked({name: design if len(design) == 1 else design[rows] for name, design in designs.items()})
+            assert isinstance(target, Levels)
+            parts = (
+                posterior.summary(target, alpha)
+                if alpha
+                else [posterior.predictive(target, weighted_mean(points, weights[..., None]))]
+            )
+            found[rows] = np.column_stack([*parts, effective])
+        return found
+
     def designs(self, at: Covariates, own: tuple[Array, ...]) -> dict[str, Array]:
         """Each parameter's terms as (cells or 1, terms, rows); NaN where a covariate is missing."""
         designs = {}
@@ -91,7 +113,11 @@ class Cells:
         return designs
 
     def _fit(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Fits, Array]:
-        """The batch, its fits on orthogonal designs, and the matrices that turn coefficients back into the terms'."""
+        batch, basis = self._batch(values, own)
+        return batch, self.plan.fit(batch), basis
+
+    def _batch(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Array]:
+        """The batch with orthogonal designs, and the matrices that turn its coefficients back into the terms'."""
         unusable = _has_infinity(values)[:, None]
         designs, basis = self.designs(self.covariates, own), None
         if designs:
@@ -105,8 +131,7 @@ class Cells:
                 designs[predictor.parameter.name] = own_basis.mT @ design
                 basis[:, predictor.columns, predictor.columns] = own_basis  # type: ignore[index]
                 unusable = unusable | ~known | collinear.any(axis=1, keepdims=True)
-        batch = Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs)
-        return batch, self.plan.fit(batch), basis
+        return Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs), basis
 
     def _bootstrap(self, replicates: int, seed: int, values: Array, own: tuple[Array, ...]) -> tuple[Array, Array]:
         """The coefficients, and (replicates, cells, p) refitted to draws from them.

@@ -35,7 +35,8 @@ class FieldChoice:
         """Each cell's levels from its own choice, with the arguments of `FieldResults.return_level`."""
         (_, first), *others = ((label, fit.return_level(*args, **options)) for label, fit in self.fits.items())
         for label, levels in others:
-            first = first.where(self.choice != label, levels)
+            shared = [name for name in first.data_vars if name in levels]
+            first = first[shared].where(self.choice != label, levels[shared])
         return first.assign_attrs(distribution="chosen by cell")
 
 

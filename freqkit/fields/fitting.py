@@ -10,6 +10,7 @@ import xarray as xr
 from freqkit import registry
 from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FamilyLike, Tail, Zeros, check_choice
 from freqkit.engine import defaults, diagnosis
+from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import Annual, occurrence_for
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Cells, Covariates
@@ -80,6 +81,7 @@ def fit_field(
     model, cells = build(family, estimator, formula, fixed, occurrence_for(values.attrs, tail, zeros), covariates)
     fitted = Source(values, own, str(dim))
     outputs, block = 3 + cells.size + cells.size**2, block_size(values.sizes[dim])
+    block = block_size(estimator.draws) if isinstance(estimator, BayesianEstimator) else block
     packed = map_cells(cells.fit, fitted.inputs, outputs, block, workers=workers, progress=progress)
     time = values[dim].reset_coords(drop=True)
     return FieldResults(model, cells, packed, time, values.attrs.get("units"), fitted, workers)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,10 @@ from freqkit.contracts import (
     check_alpha,
     check_choice,
     check_count,
+    warn,
 )
 from freqkit.engine import defaults
+from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.periods import resolve_periods
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
@@ -36,7 +38,7 @@ from freqkit.presentation.datasets import annotated, parameter_name
 from freqkit.presentation.summaries.field import summarize_field
 from freqkit.storage import recipes
 from freqkit.storage.files import write_dataset
-from freqkit.uncertainty.limits import caution, check_tails
+from freqkit.uncertainty.limits import caution, check_tails, no_posterior
 from freqkit.uncertainty.targets import Levels, Parameters, Target, reported
 
 if TYPE_CHECKING:
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
 # For the covariance of an estimator that gives none: a standard error is then good to about 5%.
 COVARIANCE_REPLICATES = 200
 STATUS_NAMES = [str(status) for status in Status]
+FieldLimits: TypeAlias = Literal["auto", "delta", "bootstrap", "posterior", None]
 Inputs = list[tuple[xr.DataArray, str]]
 
 
@@ -144,7 +147,7 @@ class FieldResults:
         self,
         periods: Numbers | None = None,
         at: CovariatesLike | None = None,
-        ci: Literal["delta", "bootstrap", None] = "delta",
+        ci: FieldLimits = "auto",
         alpha: float = 0.05,
         *,
         aep: Numbers | None = None,
@@ -155,14 +158,22 @@ class FieldResults:
 
         ``at`` maps covariates to numbers, sequences or, for those that differ by cell, DataArrays. By default
         it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
+
+        ``"auto"`` is the delta method, or for a Bayesian field the ``"posterior"``, whose median is then the level.
+        That draws from each cell's posterior again, and adds how many ``effective`` draws it is worth.
         """
-        check_choice("ci", ci, ("delta", "bootstrap", None))
+        check_choice("ci", ci, get_args(FieldLimits))
         check_alpha(alpha)
         years, frequency = resolve_periods(periods, aep, self._cells.plan.occurrence, 1.0)
         where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
         width, extra = len(years) * len(where.covariates.shared), {}
         level = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], width)
-        if ci == "bootstrap":
+        if self._has_posterior(ci):
+            found = self._posterior(asked, where, alpha, width)
+            level, se, lower, upper = (found.isel({OUTPUT: slice(i * width, (i + 1) * width)}) for i in range(4))
+            se, lower, upper = (each if ci else each * np.nan for each in (se, lower, upper))
+            ci, extra = ci and "posterior", {"effective": found.isel({OUTPUT: -1})}
+        elif (ci := "delta" if ci == "auto" else ci) == "bootstrap":
             check_count("replicates", replicates, 2)
             check_count("seed", seed, 0)
             check_tails(replicates, alpha)
@@ -185,6 +196,18 @@ class FieldResults:
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
         return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(caution(variant)) or None)
+
+    def predictive_level(
+        self, periods: Numbers | None = None, at: CovariatesLike | None = None, *, aep: Numbers | None = None
+    ) -> xr.DataArray:
+        """For a Bayesian field: each cell's level that is passed with chance 1/T once the doubt is included."""
+        if not isinstance(self._cells.plan.estimator, BayesianEstimator):
+            raise no_posterior("A predictive level", self._cells.plan)
+        years, frequency = resolve_periods(periods, aep, self._cells.plan.occurrence, 1.0)
+        where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
+        found = self._posterior(asked, where, None, len(years) * len(where.covariates.shared))
+        level = _unfolded(found.isel({OUTPUT: slice(-1)}), where.rows, years).rename("predictive")
+        return level.assign_attrs({"long_name": "predictive level"} | ({"units": self._units} if self._units else {}))
 
     def to_dataset(self, periods: Numbers = (), at: CovariatesLike | None = None, **options: Any) -> xr.Dataset:
         """Each parameter and its standard error, the status, and levels with the options of `return_level`."""
@@ -327,6 +350,27 @@ class FieldResults:
             arrays,
             xr.DataArray(np.asarray(frame.get(dim, frame.index)), dims=dim, name=dim),
         )
+
+    def _has_posterior(self, ci: FieldLimits) -> bool:
+        bayesian = isinstance(self._cells.plan.estimator, BayesianEstimator)
+        if ci == "posterior" and not bayesian:
+            raise no_posterior("ci='posterior'", self._cells.plan)
+        if bayesian and ci in ("auto", None) and self._source is None:
+            warn(
+                "A saved field holds no data to draw from, so these levels are those of the median parameters, and any "
+                "limits the delta method's; fit it again, or save it with periods= and read those."
+            )
+            return False
+        return bayesian and ci in ("auto", "posterior", None)
+
+    def _posterior(self, asked: Asked, at: At, alpha: float | None, width: int) -> xr.DataArray:
+        estimator, job = self._cells.plan.estimator, partial(self._cells.posterior, asked, at.covariates, alpha, width)
+        assert isinstance(estimator, BayesianEstimator)
+        outputs, block = (4 if alpha else 1) * width + 1, block_size(estimator.draws)
+        found = self._map(job, self._data.inputs + at.arrays, outputs, block).where(self._codes == Status.CONVERGED)
+        if not found.chunks and (count := int((found.isel({OUTPUT: -1}) < estimator.trusted).sum())):
+            warn(f"In {count} cells the posterior is worth too few draws to trust; give firmer priors or more draws.")
+        return found
 
     def _evaluate(self, job: Callable[..., Array], asked: Asked, at: At, inputs: Inputs, width: int) -> xr.DataArray:
         return self._map(partial(job, asked, at.covariates), inputs + at.arrays, width, block_size(8 * width))

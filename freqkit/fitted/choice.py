@@ -1,15 +1,15 @@
 """The numbers of a choice among candidates, and of one for each duration."""
 
 import itertools
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, Unpack
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
+from freqkit.contracts import Duration, Numbers
 from freqkit.fitted.fit import Fit
-from freqkit.fitted.levels import return_level
+from freqkit.fitted.mixture import Mixture
 
 
 class Choice(NamedTuple):
@@ -18,6 +18,7 @@ class Choice(NamedTuple):
     Attributes:
         options: Those that decided the choice.
         findings: How many of the notes, from the first, are on the data and not on the candidates.
+        averaging: Gives the average that leads, if there is one; it is made when first asked for.
     """
 
     table: pd.DataFrame
@@ -30,6 +31,7 @@ class Choice(NamedTuple):
     notes: list[str]
     options: Mapping[str, Any]
     findings: int
+    averaging: Callable[[], Mixture | None]
 
     @property
     def best(self) -> Fit:
@@ -43,17 +45,9 @@ class Choice(NamedTuple):
     def levels(self) -> pd.DataFrame:
         return self.jackknife["level"].unstack().reindex(self.table.index)
 
-    def design_values(
-        self,
-        periods: Numbers | None,
-        ci: LimitsKind,
-        alpha: float,
-        at: CovariatesLike | None = None,
-        **options: Unpack[LevelOptions],
-    ) -> pd.DataFrame:
-        """The winner's levels; with covariates, by default at the last row's."""
-        periods = self.levels.columns.to_numpy() if periods is None and options.get("aep") is None else periods
-        return return_level(self.best, periods, self.best.last_row if at is None else at, ci, alpha, **options)
+    def periods(self, periods: Numbers | None, aep: Numbers | None) -> Numbers | None:
+        """Those that were compared, unless others are asked for."""
+        return self.levels.columns.to_numpy() if periods is None and aep is None else periods
 
 
 class ByDuration(NamedTuple):
@@ -73,9 +67,9 @@ class ByDuration(NamedTuple):
         periods = next(iter(self.choices.values())).levels.columns
         return pd.DataFrame(levels, pd.Index(list(self.choices), name="duration"), periods)
 
-    def crossings(self) -> Iterator[tuple[float, float, pd.Index]]:
+    def crossings(self, levels: pd.DataFrame) -> Iterator[tuple[float, float, pd.Index]]:
         """The hours of neighbouring durations whose levels are in the wrong order, and at which periods."""
-        hours, levels = self.hours, self.levels
+        hours = self.hours
         for shorter, longer in itertools.pairwise(sorted(hours, key=hours.__getitem__)):
             first, second = (self.choices[each].best.model.batch.rough.mean[0] for each in (shorter, longer))
             change = levels.loc[longer] - levels.loc[shorter]

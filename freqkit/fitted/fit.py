@@ -8,12 +8,13 @@ import pandas as pd
 from scipy import special
 
 from freqkit import registry
-from freqkit.contracts import CovariatesLike, CriterionLike, Frozen, Positions, Status
+from freqkit.contracts import CovariatesLike, CriterionLike, Frozen, Positions, Prior, Status
+from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.engine.plan import Fits
 from freqkit.fitted.specification import Specification
 from freqkit.formulas.tables import covariate_frame
-from freqkit.numerics import Array, Seed, quiet
+from freqkit.numerics import Array, Seed, quiet, weighted_covariance
 from freqkit.records.screening import Screening, screen
 from freqkit.uncertainty.limits import Uncertainty
 from freqkit.uncertainty.resampling import Resampler
@@ -47,7 +48,11 @@ class Fit:
 
     @cached_property
     def covariance(self) -> Array:
-        covariance = self.uncertainty.covariance
+        covariance, posterior = self.uncertainty.covariance, self.uncertainty.posterior
+        # A family fitted as its base has parameters that run to infinity at its edge, and so no posterior variance.
+        if posterior is not None and self.plan.structure.family is self.dist:
+            _, points, weights = posterior.components[0]
+            return weighted_covariance(self.reported(points), weights)[1][0]
         change = slopes(Target(self.reported), self.fits.coefficients, covariance)[0]
         return change @ covariance[0] @ change.T
 
@@ -62,6 +67,7 @@ class Fit:
     def conf_int(
         self, alpha: float, method: str = "delta", replicates: int | None = None, seed: Seed = None
     ) -> pd.DataFrame:
+        method = "posterior" if method == "delta" and self.uncertainty.posterior else method
         found = self.uncertainty.limits(Target(self.reported), method, alpha, replicates, seed)
         table = pd.DataFrame({0: found.lower, 1: found.upper}, index=self.params.index)
         table.attrs = {"lost": found.lost, "notes": list(found.notes)}
@@ -118,6 +124,19 @@ class Fit:
 
     def criterion(self, name: CriterionLike, **options: object) -> float:
         return float(self.fits.criterion(registry.criterion(name).with_options(**options))[0])
+
+    @quiet
+    def corrected(self) -> Frozen | None:
+        """The distribution whose parameters are corrected for their jackknife bias, if these are possible."""
+        family = self.limit or self.dist
+        params = (self.params - self.uncertainty.jackknife(Target(self.reported))[0]).to_dict() | self.model.fixed
+        possible = all(parameter.admits(params[parameter.name]) for parameter in family.parameters)
+        return family(**params) if possible else None
+
+    @cached_property
+    def prior(self) -> Prior:
+        assert isinstance(self.plan.estimator, BayesianEstimator)
+        return self.plan.estimator.prior_for(self.plan.structure, self.plan.occurrence)
 
     @cached_property
     def screening(self) -> Screening:

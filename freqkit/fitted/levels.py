@@ -1,6 +1,7 @@
 """A fit's design values: return levels and their errors, return periods, and risks."""
 
-from typing import get_args
+from collections.abc import Mapping
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,9 @@ from freqkit.engine import defaults
 from freqkit.engine.periods import as_numbers, period_notes, resolve_periods
 from freqkit.fitted.fit import Fit
 from freqkit.formulas.tables import covariate_frame
-from freqkit.numerics import Array, Seed
-from freqkit.uncertainty.limits import caution, kept, profile_caution
-from freqkit.uncertainty.targets import DesignLife, Levels, Target
+from freqkit.numerics import Array, Seed, quiet
+from freqkit.uncertainty.limits import caution, kept, no_posterior, profile_caution
+from freqkit.uncertainty.targets import DesignLife, Exceedance, Levels, Target
 
 
 def return_level(
@@ -62,6 +63,7 @@ def design_life(
 def jackknife(fit: Fit, periods: Numbers | None, at: CovariatesLike | None) -> pd.DataFrame:
     target, table = levels_of(fit, periods, at)
     bias, se, lost, notes = fit.uncertainty.jackknife(target)
+    table = table.assign(level=_value(fit, target, False)) if fit.uncertainty.posterior else table
     return _extended(table, lost, notes, bias=bias, corrected=table["level"].to_numpy() - bias, se=se)
 
 
@@ -76,23 +78,74 @@ def scatter(
     return _extended(table.drop(columns="level"), lost, notes + caution("percentile"), **columns)
 
 
-def frequency_of(fit: Fit, values: Numbers, at: CovariatesLike | None) -> pd.Series:
-    """One over the return period."""
-    table, designs = fit.grid(as_numbers(values, "value"), "value", at)
-    levels = table.index.to_numpy()
-    if fit.sample.is_peaks and (levels < fit.sample.attrs["threshold"]).any():
-        raise DataError(f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value.")
-    table = table.set_index(list(table.columns), append=True) if table.shape[1] else table
-    return pd.Series(fit.plan.frequencies(fit.fits.coefficients, levels, designs)[0], index=table.index)
+def predictive_level(fit: Fit, periods: Numbers | None, at: CovariatesLike | None, aep: Numbers | None) -> pd.Series:
+    if fit.uncertainty.posterior is None:
+        raise no_posterior("A predictive level", fit.plan)
+    target, table = levels_of(fit, periods, at, aep)
+    found = pd.Series(
+        fit.uncertainty.posterior.predictive(target, fit.fits.coefficients)[0],
+        _keys(table.drop(columns="level")),
+        name="predictive",
+    )
+    found.attrs = table.attrs
+    return found
 
 
-def risk_of(fit: Fit, values: Numbers, years: float | None, at: CovariatesLike | None) -> Array:
-    frequency = frequency_of(fit, values, at).to_numpy().reshape(-1, np.size(values))
-    rows = 1 if at is None else len(covariate_frame(at))
+def with_predictive(
+    fit: Fit, table: pd.DataFrame, periods: Numbers | None, at: CovariatesLike | None, aep: Numbers | None
+) -> pd.DataFrame:
+    """A table of `return_level`, with the predictive levels if the fit has them."""
+    if fit.uncertainty.posterior is None:
+        return table
+    return _extended(table, table.attrs["lost"], (), predictive=predictive_level(fit, periods, at, aep).to_numpy())
+
+
+def return_period(fit: Fit, values: Any, at: CovariatesLike | None, predictive: bool) -> Any:
+    table, designs = _values(fit, values, at)
+    frequency = _value(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, lambda x: x), predictive)
+    periods = 1 / pd.Series(frequency, _keys(table), name="period")
+    return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
+
+
+def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | None, predictive: bool) -> Any:
+    if years is None and at is None:
+        raise DataError("A risk needs a horizon; give years=, or at= with a row for each year.")
+    if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
+        raise DataError(f"years={years!r} is not possible; give a number above 0.")
+    if fit.model.terms and at is None:
+        raise DataError("This model has covariates, so give at= with a row for each year.")
+    (table, designs), rows = _values(fit, values, at), 1 if at is None else len(covariate_frame(at))
     if years is not None and rows not in (1, years):
         raise DataError(f"at= has {rows} rows but years={years:g}; leave years out, or give one row.")
-    with np.errstate(divide="ignore"):
-        return -np.expm1((years or rows) * fit.plan.occurrence.log_chance_of_none(frequency).mean(axis=0))
+
+    def chance(frequency: Array) -> Array:
+        none = fit.plan.occurrence.log_chance_of_none(frequency.reshape(*frequency.shape[:-1], -1, np.size(values)))
+        return -np.expm1((years or rows) * none.mean(axis=-2))
+
+    risk = _value(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, chance), predictive)
+    return pd.Series(risk, index=pd.Index(values, name="value"), name="risk") if np.ndim(values) else float(risk[0])
+
+
+def _values(fit: Fit, values: Numbers, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
+    levels = as_numbers(values, "value")
+    if fit.sample.is_peaks and (levels < fit.sample.attrs["threshold"]).any():
+        raise DataError(f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value.")
+    return fit.grid(levels, "value", at)
+
+
+@quiet
+def _value(fit: Fit, target: Target, predictive: bool) -> Array:
+    """At the estimate; under a posterior its median, or its mean if ``predictive``."""
+    if (posterior := fit.uncertainty.posterior) is not None:
+        return posterior.mean(target)[0] if predictive else posterior.summary(target, 0.5)[0, 0]
+    if predictive:
+        raise no_posterior("predictive=True", fit.plan)
+    return target.function(fit.fits.coefficients)[0]
+
+
+def _keys(table: pd.DataFrame) -> pd.Index:
+    """The index, with any covariates."""
+    return table.set_index(list(table.columns), append=True).index if table.shape[1] else table.index
 
 
 def _with_limits(
@@ -102,6 +155,7 @@ def _with_limits(
     found = fit.uncertainty.limits(target, ci, alpha, replicates, seed)
     notes = (*found.notes, *caution(found.variant or found.method))
     notes += profile_caution(fit.fits) if found.method == "profile" else ()
+    table = table if found.centre is None else table.assign(level=found.centre)
     table = _extended(table, found.lost, notes, se=found.se, lower=found.lower, upper=found.upper)
     table.attrs["ci"] = found.method
     return table

@@ -19,6 +19,7 @@ from freqkit.contracts import (
 )
 from freqkit.engine import defaults
 from freqkit.fitted.specification import Specification, rows_for
+from freqkit.fitted.trust import doubts_of_fit
 from freqkit.formulas.tables import TableLike
 from freqkit.models.facade import forwarded, numbers_of
 from freqkit.models.results import Results
@@ -88,7 +89,7 @@ class Model:
             FitError: If there is no estimate.
         """
         results = Results(self, *self._numbers.estimate(method, cov_type, options), cov_type)
-        for note in limit_note(numbers_of(results)):
+        for note in (*limit_note(numbers_of(results)), *doubts_of_fit(numbers_of(results))):
             warn(note)
         return results
 

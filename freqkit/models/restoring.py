@@ -9,28 +9,17 @@ from freqkit.formulas.restriction import check_formula
 from freqkit.models.facade import numbers_of
 from freqkit.models.model import Model
 from freqkit.models.results import Results
-from freqkit.models.saving import SCHEME
-from freqkit.records.censored import Censored
-from freqkit.records.sample import Sample
 from freqkit.storage import recipes
+from freqkit.storage.samples import stored_sample
 
 
 def restore_fit(dataset: xr.Dataset) -> Results:
     """Fit the stored data again, and say so if this release's answer is not the stored one."""
     family, estimator, spec = recipes.decode(dataset.attrs["model"])
-    index = dataset["label"].to_index().rename(spec["index"])
-    censored = None
-    if "value" in dataset:
-        values = dataset["value"].to_numpy()
-    else:
-        censored = Censored(*(pd.Series(dataset[end].to_numpy(), index) for end in ("lower", "upper")))
-        vars(censored).update({name: dataset[name].to_numpy() for name in SCHEME})
-        censored.unknown_extremes = tuple(spec["extremes"])
-        values = Sample.of(censored).values
-    sample = Sample(values, index, spec["name"], spec["attrs"], censored, tuple(spec["notes"]))
+    sample = stored_sample(dataset, spec)
     model = Model(sample, family, **{option: spec[option] for option in ("fixed", "tail", "zeros")})
     if spec["formula"] is not None:
-        covariates = pd.DataFrame(recipes.covariates_from_plain(spec["covariates"]), index)
+        covariates = pd.DataFrame(recipes.covariates_from_plain(spec["covariates"]), sample.index)
         check_formula(spec["formula"], family, list(covariates.columns))
         numbers_of(model).add_terms(spec["formula"], covariates)
     results = Results(model, *numbers_of(model).estimate(estimator, spec["cov_type"], {}), spec["cov_type"])

@@ -5,7 +5,6 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Literal, Protocol, Unpack, overload
 
-import numpy as np
 import pandas as pd
 
 from freqkit import registry
@@ -14,7 +13,6 @@ from freqkit.contracts import (
     CovarianceKind,
     CovariatesLike,
     CriterionLike,
-    DataError,
     Distribution,
     EstimatorLike,
     Frozen,
@@ -142,7 +140,10 @@ class Results(LikelihoodModelResults):
         replicates: int | None = None,
         seed: Seed = defaults.SEED,
     ) -> pd.DataFrame:
-        """Limits for each parameter, in columns 0 and 1: ``"wald"``, ``"profile"`` or ``"bootstrap"``."""
+        """Limits for each parameter, in columns 0 and 1: ``"wald"``, ``"profile"`` or ``"bootstrap"``.
+
+        Under a posterior the default gives its equal-tailed limits.
+        """
         check_choice("method", method, ("wald", "profile", "bootstrap"))
         return self._numbers.conf_int(alpha, method.replace("wald", "delta"), replicates, seed)
 
@@ -206,6 +207,7 @@ class Results(LikelihoodModelResults):
             at: Covariates, as a table or a mapping; by default the data's. Each row gets every period.
             ci: ``"profile"``, ``"calibrated"``, ``"bootstrap"``, ``"delta"``, ``"jackknife"`` or None.
                 ``"auto"`` is the estimator's own method, the profile for a likelihood, or else the bootstrap.
+                For a Bayesian fit it is ``"posterior"``: equal-tailed limits around the median.
             alpha: One minus the confidence.
             aep: Annual exceedance probabilities, in place of ``periods``.
             replicates: For the bootstrap and the calibration; by default 1,000, or more for a small alpha.
@@ -213,33 +215,55 @@ class Results(LikelihoodModelResults):
         """
         return levels.return_level(self._numbers, periods, at, ci, alpha, aep=aep, replicates=replicates, seed=seed)
 
-    @overload
-    def return_period(self, values: float, at: None = None) -> float: ...
-    @overload
-    def return_period(self, values: float, at: CovariatesLike) -> "float | Any": ...
-    @overload
-    def return_period(self, values: Sequence[float] | ArrayData, at: CovariatesLike | None = None) -> pd.Series: ...
-    def return_period(self, values: Numbers, at: CovariatesLike | None = None) -> Any:
-        """The mean years between exceedances: a number for a number, otherwise a Series."""
-        periods = 1 / levels.frequency_of(self._numbers, values, at).rename("period")
-        return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
+    def predictive_level(
+        self, periods: Numbers | None = None, at: CovariatesLike | None = None, *, aep: Numbers | None = None
+    ) -> pd.Series:
+        """By period, the level that is passed with chance 1/T once the doubt is included. It needs a posterior."""
+        return levels.predictive_level(self._numbers, periods, at, aep)
+
+    @cached_property
+    def posterior(self) -> "xr.Dataset | None":
+        """Equally weighted draws of ``params`` on (``chain``, ``draw``), for ArviZ; None without a posterior."""
+        from freqkit.presentation import datasets
+
+        return datasets.of_posterior(self._numbers)
 
     @overload
-    def risk(self, value: float, years: float | None = None, at: CovariatesLike | None = None) -> float: ...
+    def return_period(self, values: float, at: None = None, *, predictive: bool = False) -> float: ...
+    @overload
+    def return_period(self, values: float, at: CovariatesLike, *, predictive: bool = False) -> "float | Any": ...
+    @overload
+    def return_period(
+        self, values: Sequence[float] | ArrayData, at: CovariatesLike | None = None, *, predictive: bool = False
+    ) -> pd.Series: ...
+    def return_period(self, values: Numbers, at: CovariatesLike | None = None, *, predictive: bool = False) -> Any:
+        """The mean years between exceedances: a number for a number, otherwise a Series.
+
+        Under a posterior it inverts `return_level`, or with ``predictive`` `predictive_level`.
+        """
+        return levels.return_period(self._numbers, values, at, predictive)
+
     @overload
     def risk(
-        self, value: Sequence[float] | ArrayData, years: float | None = None, at: CovariatesLike | None = None
+        self, value: float, years: float | None = None, at: CovariatesLike | None = None, *, predictive: bool = False
+    ) -> float: ...
+    @overload
+    def risk(
+        self,
+        value: Sequence[float] | ArrayData,
+        years: float | None = None,
+        at: CovariatesLike | None = None,
+        *,
+        predictive: bool = False,
     ) -> pd.Series: ...
-    def risk(self, value: Any, years: float | None = None, at: CovariatesLike | None = None) -> Any:
-        """The chance of at least one exceedance in ``years``; or over the rows of ``at``, one a year."""
-        if years is None and at is None:
-            raise DataError("A risk needs a horizon; give years=, or at= with a row for each year.")
-        if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
-            raise DataError(f"years={years!r} is not possible; give a number above 0.")
-        if self._numbers.model.terms and at is None:
-            raise DataError("This model has covariates, so give at= with a row for each year.")
-        risk = levels.risk_of(self._numbers, value, years, at)
-        return pd.Series(risk, index=pd.Index(value, name="value"), name="risk") if np.ndim(value) else float(risk[0])
+    def risk(
+        self, value: Any, years: float | None = None, at: CovariatesLike | None = None, *, predictive: bool = False
+    ) -> Any:
+        """The chance of at least one exceedance in ``years``; or over the rows of ``at``, one a year.
+
+        Under a posterior it is the median chance, or with ``predictive`` the chance once the doubt is included.
+        """
+        return levels.risk_of(self._numbers, value, years, at, predictive)
 
     def design_life_level(self, at: CovariatesLike, risk: float = 0.05) -> float:
         """The level exceeded with chance ``risk`` over the rows of ``at``, one a year."""

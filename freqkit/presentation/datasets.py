@@ -7,11 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from freqkit.contracts import CovariatesLike, Distribution, LimitsKind, Numbers
+from freqkit.engine import defaults
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import return_level
+from freqkit.fitted.trust import effective_draws
 from freqkit.formulas.tables import TIME_FIELDS
+from freqkit.numerics import resampled
 from freqkit.uncertainty.targets import Parameters
 
+# The draws are independent, so any split serves; tools for Markov chains expect several.
+CHAINS = 4
 LEVEL_NAMES = {
     "level": "return level",
     "se": "standard error of the return level",
@@ -68,3 +73,18 @@ def of_fit(fit: Fit, periods: Numbers, at: CovariatesLike | None, ci: LimitsKind
             variables[name] = ((dim, "period"), values.copy())
     attrs = {"method": fit.method, "formula": model.formula, "status": fit.status, "ci": method}
     return annotated(xr.Dataset(variables, coords), family, fit.sample.units, **attrs, alpha=alpha if method else None)
+
+
+def of_posterior(fit: Fit) -> xr.Dataset | None:
+    if fit.uncertainty.posterior is None:
+        return None
+    _, points, weights = fit.uncertainty.posterior.components[0]
+    # No more draws than the weighted ones are worth, so that they can be taken as independent.
+    count = CHAINS * max(int(min(effective_draws(fit), len(points))) // CHAINS, 1)
+    kept = points[np.random.default_rng(defaults.SEED).permutation(resampled(weights, count)[:, 0]), 0]
+    columns = dict(zip(fit.params.index, fit.reported(kept).T, strict=True))
+    if fit.plan.occurrence.size:
+        columns |= {"rate": np.exp(kept[:, -1])} if fit.sample.is_peaks else {"zero_probability": kept[:, -1]}
+    variables = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in columns.items()}
+    dataset = xr.Dataset(variables, {"chain": np.arange(CHAINS), "draw": np.arange(count // CHAINS)})
+    return annotated(dataset, fit.dist, fit.sample.units, method=fit.method, formula=fit.model.formula)

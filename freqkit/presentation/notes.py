@@ -1,14 +1,18 @@
 """Sentences about fits and choices, which summaries and reports share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from freqkit import registry
 from freqkit.contracts import Description
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit
+from freqkit.fitted.mixture import Mixture
+from freqkit.fitted.trust import doubts_of_fit, effective_draws
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Amount
 from freqkit.numerics import quiet
@@ -33,8 +37,8 @@ def occurrence_notes(fit: Fit) -> list[str]:
 
 
 def fit_cautions(fit: Fit) -> list[str]:
-    notes = limit_note(fit)
-    if fit.llf == -np.inf and not fit.plan.estimator.takes_zeros:
+    notes = [*limit_note(fit), *doubts_of_fit(fit)]
+    if fit.llf == -np.inf and fit.uncertainty.posterior is None and not fit.plan.estimator.takes_zeros:
         notes.append(
             Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
         )
@@ -57,6 +61,9 @@ def description(fit: Fit) -> Description:
         else plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
     )
     notes = [*own.notes, *filter(None, [(fit.limit or fit.dist).convention])]
+    if fit.uncertainty.posterior is not None:
+        notes += [Note("Estimates are the posterior's medians, and standard errors its s.d."), *fit.prior.notes]
+        return Description({**own.facts, Note("Effective draws"): round(effective_draws(fit))}, notes)
     if fit.uncertainty.resampled_covariance:
         notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
     elif fit.cov_type == "expected":
@@ -92,7 +99,7 @@ def doubt_notes(choice: Choice) -> list[str]:
         return []
     template = (
         "Among those that passed, the {period:g}-year level ranges from {low} ({lowest}) to {high} "
-        "({highest}). The limits do not include this doubt about the model."
+        "({highest}). The chosen fit's limits do not include this doubt about the model."
     )
     low, high = Amount(passed.min()), Amount(passed.max())
     note = Note(template, period=choice.period, low=low, lowest=passed.idxmin(), high=high, highest=passed.idxmax())
@@ -102,20 +109,36 @@ def doubt_notes(choice: Choice) -> list[str]:
     return [note, Note(template)]
 
 
-def crossing_notes(analysis: ByDuration) -> list[str]:
+def crossing_notes(analysis: ByDuration, averaged: pd.DataFrame | None = None) -> list[str]:
+    """For the chosen fits, and for any averaged levels by duration and period."""
+
+    def crossings(levels: pd.DataFrame) -> Iterator[dict[str, str]]:
+        for shorter, longer, periods in analysis.crossings(levels):
+            names = {"shorter": duration_label(shorter), "longer": duration_label(longer)}
+            yield {**names, "periods": ", ".join(f"{period:g}" for period in periods)}
+
     template = (
         "The {shorter} and {longer} levels are in the wrong order at {periods} years, since each duration "
         "is fitted alone. Use one family for both, or the more cautious value."
     )
-    return [
-        Note(
-            template,
-            shorter=duration_label(shorter),
-            longer=duration_label(longer),
-            periods=", ".join(f"{period:g}" for period in periods),
-        )
-        for shorter, longer, periods in analysis.crossings()
-    ]
+    notes: list[str] = [Note(template, **crossing) for crossing in crossings(analysis.levels)]
+    template = (
+        "The averaged {shorter} and {longer} levels are in the wrong order at {periods} years, since each duration "
+        "is fitted alone. Use the more cautious value for both."
+    )
+    return notes if averaged is None else [*notes, *(Note(template, **crossing) for crossing in crossings(averaged))]
+
+
+def prior_notes(average: Mixture) -> list[str]:
+    return gathered({label: fit.prior.notes for label, fit in average.fits.items()})
+
+
+def floor_note(average: Mixture) -> list[str]:
+    if average.pooled.plan.occurrence.tail == "upper" or any(
+        fit.dist.domain == "real" for fit in average.fits.values()
+    ):
+        return []
+    return [Note("The average takes zero as the floor. For a quantity that can be negative, give zeros='values'.")]
 
 
 def gathered(notes: Mapping[str, Sequence[str]]) -> list[str]:
@@ -128,3 +151,22 @@ def gathered(notes: Mapping[str, Sequence[str]]) -> list[str]:
         if note not in common
     ]
     return list(dict.fromkeys([*map(translated, common), *own]))
+
+
+SCREENS = {
+    "slsc": Note("A candidate passed if its SLSC was at most {limit:g}.", limit=0),
+    "top3": Note("A candidate passed if it was among the best three on SLSC, log-likelihood or AIC."),
+    "simulated": Note(
+        "A candidate passed if the simulated p-value of its SLSC was above {significance:g}.", significance=0
+    ),
+    "staged": Note(
+        "Candidates were tried in stages, until one fitted: the Gumbel, with an SLSC up to 0.02; it, the lognormal and "
+        "the gamma, up to 0.03; SQRT-ET, up to 0.03; and those with more parameters, up to {limit:g}.",
+        limit=0,
+    ),
+    None: Note("Every candidate that has a fit passed."),
+}
+
+
+def screening_rule(options: Mapping[str, Any]) -> str:
+    return Note(SCREENS[options.get("screen")].template, **options)

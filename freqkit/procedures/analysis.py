@@ -28,9 +28,10 @@ from freqkit.messages.progress import progress
 from freqkit.messages.summary import Summary
 from freqkit.models.facade import numbers_of
 from freqkit.presentation import plots
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.notes import crossing_notes
 from freqkit.presentation.reports.writing import write_report
-from freqkit.presentation.summaries.choice import summarize_durations
+from freqkit.presentation.summaries.choice import summarize_choices
 from freqkit.procedures.compare import compare
 from freqkit.procedures.comparison import Comparison
 from freqkit.records.sampling import Sampling
@@ -114,13 +115,21 @@ class Analysis:
         return self._numbers.levels
 
     @property
+    def averaged(self) -> pd.DataFrame:
+        """By duration and period: each average's ``level``, ``se``, 95% ``lower`` and ``upper``, and ``predictive``."""
+        periods = self.levels.columns.to_numpy()
+        tables = [numbers_of(each.average).design_values(periods, 0.05) for each in self.comparisons.values()]
+        index = pd.MultiIndex.from_product([self.levels.index, periods], names=["duration", "period"])
+        return pd.DataFrame(np.vstack(tables), index, tables[0].columns)
+
+    @property
     def notes(self) -> list[str]:
         """Where the durations contradict each other, as separate fits may: a longer total cannot be smaller."""
         return crossing_notes(self._numbers)
 
     def summary(self, alpha: float = 0.05, ci: LimitsKind = "auto", **options: Unpack[LevelOptionsAt]) -> Summary:
         """`Comparison.summary` for all durations together."""
-        return summarize_durations(self._numbers, alpha, ci, **options)
+        return summarize_choices(Findings(self._numbers, None, ci=ci, alpha=alpha, **options))
 
     def plot(
         self, periods: Numbers | None = None, *, ci: LimitsKind = "auto", alpha: float = 0.05, ax: "Axes | None" = None

@@ -76,12 +76,14 @@ def compare(
         method: The estimator, for candidates that name none.
         screen: ``"slsc"`` passes an SLSC up to ``limit``. ``"top3"`` passes the best three on SLSC,
             log-likelihood or AIC. ``"simulated"`` passes an SLSC whose p-value is above ``significance``.
+            ``"staged"`` is the paper's own advice: the Gumbel, then other two-parameter families, and only then
+            those with more, each stage only if none before it fits.
         limit: See ``screen``.
         significance: See ``screen``.
         criterion: Choose by this criterion alone, with no screening.
         positions: The plotting positions for the SLSC.
         replicates: For the simulated p-values.
-        seed: For the same.
+        seed: For the same, and for the average.
         dist: The family for the formulas, if there is just one.
         **options: Those of `Model`.
     """
@@ -108,7 +110,7 @@ def compare(
     reasons = {label: error.args[0] for label, error in failures.items()} | verdict.rejections
     used = {"candidates": list(models), "period": period, "positions": positions, **options, **verdict.options}
     return Comparison(
-        table, jackknives, results, verdict.winner, verdict.reason, reasons, period, notes, used, len(findings)
+        table, jackknives, results, verdict.winner, verdict.reason, reasons, period, notes, used, len(findings), seed
     )
 
 

@@ -7,14 +7,21 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from freqkit.contracts import Language, LevelOptionsAt, LimitsKind, PathLike, ReportOptions
+from freqkit.contracts import DataError, FitError, Language, LevelOptionsAt, LimitsKind, PathLike, ReportOptions, warn
+from freqkit.engine import defaults
 from freqkit.fitted.choice import Choice
+from freqkit.fitted.mixture import Mixture
+from freqkit.fitted.trust import doubts_of_average
 from freqkit.messages.summary import Summary
 from freqkit.models.facade import numbers_of
 from freqkit.models.results import Results
+from freqkit.numerics import Seed
 from freqkit.presentation import plots
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.reports.writing import write_report
-from freqkit.presentation.summaries.choice import summarize_choice
+from freqkit.presentation.summaries.choice import summarize_choices
+from freqkit.procedures.average import Average
+from freqkit.procedures.averaging import DRAWS, quiet_average
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +53,7 @@ class Comparison:
     notes: list[str]
     _options: Mapping[str, Any] = field(default_factory=dict)
     _findings: int = 0
+    _seed: Seed = defaults.SEED
 
     @property
     def best(self) -> Results:
@@ -62,17 +70,29 @@ class Comparison:
         """The levels by candidate (rows) and period (columns)."""
         return self._numbers.levels
 
+    @cached_property
+    def average(self) -> Average:
+        """`average` of the same sample. It has families of its own, whatever the candidates were."""
+        if any(results.model.formula for results in self.fits.values()):
+            raise DataError(f"Formulas have no average; fit one of them with method='{defaults.POSTERIOR_ESTIMATOR}'.")
+        for note in doubts_of_average(numbers_of(self._average)):
+            warn(note)
+        return self._average
+
     def summary(self, alpha: float = 0.05, ci: LimitsKind = "auto", **options: Unpack[LevelOptionsAt]) -> Summary:
-        """Who won and why, the design values, and who is out and why; the options are `return_level`'s."""
-        return summarize_choice(self._numbers, alpha, ci, **options)
+        """The averaged design values beside the winner's, and the candidates; the options are `return_level`'s."""
+        return summarize_choices(Findings(self._numbers, None, ci=ci, alpha=alpha, **options))
 
     def plot(self, ax: "Axes | None" = None, *, ci: LimitsKind = "auto", alpha: float = 0.05) -> "Axes":
-        """Every candidate's levels against the period, with the winner's band and the observations."""
+        """Every candidate's levels against the period, with the average, its band and the observations."""
         return plots.levels.candidates(self._numbers, ci, alpha, ax)
 
-    def plot_histogram(self, ax: "Axes | None" = None) -> "Axes":
-        """The histogram, with the densities of the winner and of the others that passed."""
-        return plots.goodness.histogram(self._numbers, ax)
+    def plot_histogram(self, ax: "Axes | None" = None, *, corrected: bool = False) -> "Axes":
+        """The histogram, with the densities of the winner and of the others that passed.
+
+        With ``corrected``, their parameters are corrected for their jackknife bias, as in the paper's Figure 2.
+        """
+        return plots.goodness.histogram(self._numbers, ax, corrected=corrected)
 
     def plot_errors(self, ax: "Axes | None" = None) -> "Axes":
         """Each candidate's jackknife error against its level, at the deciding period."""
@@ -86,7 +106,24 @@ class Comparison:
     def _numbers(self) -> Choice:
         fits = {label: numbers_of(results) for label, results in self.fits.items()}
         outcome = self.winner, self.reason, self.rejections, self.period, self.notes
-        return Choice(self.table, self.jackknife, fits, *outcome, self._options, self._findings)
+        return Choice(self.table, self.jackknife, fits, *outcome, self._options, self._findings, self._leading_average)
+
+    @cached_property
+    def _average(self) -> Average:
+        best = numbers_of(self.best)
+        options: Any = {"tail": best.plan.occurrence.tail, "zeros": self._options.get("zeros")}
+        return quiet_average(best.sample, None, None, DRAWS, self._seed, options)
+
+    def _leading_average(self) -> Mixture | None:
+        """None where the user prescribed the model, or where no family has a posterior."""
+        fits = list(self._numbers.fits.values())
+        own_family = any(fit.plan.estimator.default_family for fit in fits)
+        if len(self.table) == 1 or own_family or self._options.get("fixed") or any(fit.model.formula for fit in fits):
+            return None
+        try:
+            return numbers_of(self._average)
+        except FitError:
+            return None
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.table)} candidates. {self.reason}>"

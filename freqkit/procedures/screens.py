@@ -14,7 +14,7 @@ from freqkit.fitted.significance import simulated_test
 from freqkit.messages.note import Note
 from freqkit.numerics import Seed
 
-ScreenName: TypeAlias = Literal["slsc", "top3", "simulated", None]
+ScreenName: TypeAlias = Literal["slsc", "top3", "simulated", "staged", None]
 # Two fits this close are one distribution under two names.
 SAME = 1e-6
 
@@ -32,17 +32,22 @@ class Screen(NamedTuple):
     @property
     def options(self) -> dict[str, object]:
         """Those that this rule uses."""
-        used = {"slsc": ["limit"], "simulated": ["significance", "replicates", "seed"]}.get(self.name or "", [])
+        used = {"slsc": ["limit"], "staged": ["limit"], "simulated": ["significance", "replicates", "seed"]}.get(
+            self.name or "", []
+        )
         return {"screen": self.name} | {name: getattr(self, name) for name in used}
 
     def rejections(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
-        rules = {"slsc": self._beyond_limit, "top3": self._outside_top_three, "simulated": self._unlikely}
+        rules = {
+            "slsc": self._beyond_limit,
+            "top3": self._outside_top_three,
+            "simulated": self._unlikely,
+            "staged": self._passed_over,
+        }
         return {} if self.name is None else rules[self.name](table, fits)
 
     def _beyond_limit(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
-        template = "SLSC {value:.4f} is above the limit of {limit:g}."
-        values = table[self.paper.name][list(fits)]
-        return {label: Note(template, value=x, limit=self.limit) for label, x in values.items() if not x <= self.limit}
+        return _above(table[self.paper.name][list(fits)], self.limit)
 
     def _outside_top_three(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
         kept: set[str] = set()
@@ -60,6 +65,26 @@ class Screen(NamedTuple):
         least = self.significance
         return {label: Note(template, p=p, significance=least) for label, p in pvalues.items() if not p > least}
 
+    def _passed_over(self, table: pd.DataFrame, fits: Mapping[str, Fit]) -> dict[str, str]:
+        """The first stage in which a candidate fits keeps those that do."""
+        stages = [
+            ([label for label, fit in fits.items() if fit.dist.name in names], limit)
+            for names, limit in defaults.STAGES
+        ]
+        stages.append(([label for label, fit in fits.items() if fit.df_model > 2], self.limit))
+        reasons: dict[str, str] = dict.fromkeys(fits, Note("The staged rule does not come to it."))
+        for labels, limit in stages:
+            poor = _above(table[self.paper.name][labels], limit)
+            reasons |= poor
+            if good := set(labels) - set(poor):
+                return {label: why for label, why in reasons.items() if label not in good}
+        return reasons
+
     def criterion(self, name: CriterionLike) -> Criterion:
         """Any criterion, but the SLSC with this comparison's plotting positions."""
         return self.paper if (criterion := registry.criterion(name)).name == self.paper.name else criterion
+
+
+def _above(values: pd.Series, limit: float) -> dict[str, str]:
+    template = "SLSC {value:.4f} is above the limit of {limit:g}."
+    return {label: Note(template, value=value, limit=limit) for label, value in values.items() if not value <= limit}

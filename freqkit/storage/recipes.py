@@ -14,7 +14,11 @@ from freqkit.contracts import DataError, Distribution, Estimator, ScipyFamily
 def encode(family: Distribution, estimator: Estimator, **others: Any) -> str:
     """The specification as JSON."""
     named = {"dist": family.name, "scipy": isinstance(family, ScipyFamily), "method": estimator.name}
-    return json.dumps({**named, "options": estimator.options, **others}, default=_plain)
+    return as_text({**named, "options": estimator.options, **others})
+
+
+def as_text(entries: Mapping[str, object]) -> str:
+    return json.dumps(entries, default=_plain)
 
 
 def decode(text: str) -> tuple[Distribution, Estimator, dict[str, Any]]:

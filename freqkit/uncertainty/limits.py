@@ -9,12 +9,13 @@ from scipy import special
 from freqkit.contracts import DataError, check_alpha, check_count, warn
 from freqkit.engine import defaults
 from freqkit.engine.occurrence import Peaks, WithZeros
-from freqkit.engine.plan import Fits
+from freqkit.engine.plan import Fits, Plan
 from freqkit.engine.search import LikelihoodEstimator
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.uncertainty import pivots
 from freqkit.uncertainty.calibration import calibrated_limits
+from freqkit.uncertainty.posterior import Posterior
 from freqkit.uncertainty.profile import both_sides
 from freqkit.uncertainty.resampling import Resampler
 from freqkit.uncertainty.targets import Levels, Target, delta_errors
@@ -35,6 +36,8 @@ class Limits(NamedTuple):
     lost: int = 0
     notes: tuple[str, ...] = ()
     variant: str | None = None
+    # The posterior's median, where that stands in place of the estimate's own value.
+    centre: Array = None
 
 
 def kept(replicates: Array) -> tuple[Array, int, tuple[str, ...]]:
@@ -85,12 +88,18 @@ def profile_caution(fits: Fits) -> tuple[str, ...]:
     return (Note("With this few values, profile limits run a little low; ci='calibrated' corrects that."),)
 
 
+def no_posterior(what: str, plan: Plan) -> DataError:
+    remedy = f"refit with method='{defaults.POSTERIOR_ESTIMATOR}'"
+    return DataError(f"{what} needs a posterior, and {plan.estimator.name} gives none; {remedy}.")
+
+
 class Uncertainty:
     """The sampling error of one fit. Resamples are fitted once, and serve every target."""
 
     def __init__(self, fits: Fits, resampler: Resampler, covariance: Array) -> None:
         self.fits, self.resampler, self._given = fits, resampler, covariance
         self.estimate = fits.coefficients[0]
+        self.posterior = Posterior.of(fits)
         self._simulated: dict[tuple[int, int], Array] = {}
 
     @property
@@ -125,7 +134,18 @@ class Uncertainty:
         check_alpha(alpha)
         replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
         check_count("replicates", replicates, 2)
-        value = target.function(self.estimate[None])[0]
+        if self.posterior is None:
+            return self._around(target.function(self.estimate[None])[0], target, method, alpha, replicates, seed)
+        median, *spread = self.posterior.summary(target, alpha)[:, 0]
+        if method in ("auto", "posterior"):
+            return Limits(spread[0], spread[1], spread[2], "posterior", centre=median)
+        return self._around(median, target, method, alpha, replicates, seed)._replace(centre=median)
+
+    def _around(
+        self, value: Array, target: Target, method: str | None, alpha: float, replicates: int, seed: Seed
+    ) -> Limits:
+        if method == "posterior":
+            raise no_posterior("ci='posterior'", self.fits.plan)
         if method is None:
             blank = np.full_like(value, np.nan)
             return Limits(blank, blank, blank, None)

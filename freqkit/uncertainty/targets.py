@@ -1,6 +1,6 @@
 """Functions of the coefficients that get confidence limits, and the delta method for them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -22,6 +22,14 @@ class Target:
     def each(self, coefficients: Array, which: Rows) -> Array:
         """For each row, just the quantity ``which[row]``."""
         return self.function(coefficients)[..., np.arange(len(which)), which]
+
+    def under(self, plan: Plan) -> "Target":
+        """The same quantities under another family's plan, if they mean the same there."""
+        return self
+
+    def pieces(self, width: int) -> Iterator["Target"]:
+        """The quantities, at most ``width`` at a time if they can be parted."""
+        yield self
 
     def spread(self, coefficients: Array) -> Array:
         """Something proportional to each quantity's standard error, if that is known."""
@@ -53,6 +61,15 @@ class Levels(Target):
     def each_spread(self, coefficients: Array, which: Rows) -> Array:
         return self._one_a_row(which).spread(coefficients)[..., 0]
 
+    def under(self, plan: Plan) -> "Levels":
+        return Levels(plan, self.frequency, self.designs)
+
+    def pieces(self, width: int) -> Iterator["Levels"]:
+        for part in (slice(first, first + width) for first in range(0, len(self.frequency), width)):
+            yield Levels(
+                self.plan, self.frequency[part], {name: design[..., part] for name, design in self.designs.items()}
+            )
+
     def _one_a_row(self, which: Rows) -> "Levels":
         designs = {name: design[0].T[which, :, None] for name, design in self.designs.items()}
         return Levels(self.plan, self.frequency[which, None], designs)
@@ -61,6 +78,17 @@ class Levels(Target):
 def _tenfold(chance: Array) -> Array:
     """The chance with ten times the odds."""
     return 10 * chance / (1 + 9 * chance)
+
+
+class Exceedance(Target):
+    """A function of the frequencies (..., rows, levels) of some levels, one for each column of any designs."""
+
+    def __init__(self, plan: Plan, levels: Array, designs: Mapping[str, Array], then: Callable[[Array], Array]) -> None:
+        super().__init__(lambda coefficients: then(plan.frequencies(coefficients, levels, designs)))
+        self._arguments = levels, designs, then
+
+    def under(self, plan: Plan) -> "Exceedance":
+        return Exceedance(plan, *self._arguments)
 
 
 class Parameters(Target):

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from freqkit.contracts import LimitsKind, Numbers
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.choice import ByDuration
+from freqkit.fitted.levels import return_level
 from freqkit.presentation.language import say
 from freqkit.presentation.names import titled, value_label
 from freqkit.presentation.plots import axes
@@ -29,12 +30,17 @@ def against_duration(
     first, period = chosen[0].best, chosen[0].period
     shown = np.unique([2, 10, period] if periods is None else as_numbers(periods, "return period"))
     period = period if period in shown else shown[-1]
-    levels = pd.DataFrame([each.design_values(shown, None, alpha)["level"].to_numpy() for each in chosen], x, shown)
-    limits = np.transpose([each.design_values(period, ci, alpha)[["lower", "upper"]].iloc[0] for each in chosen])
+    fits, name = [each.best for each in chosen], say("Design values against duration")
+    if len(pooled := [average.pooled for each in chosen if (average := each.averaging())]) == len(fits):
+        fits, name, ci = pooled, say("Averaged design values against duration"), ci and "posterior"
+    levels = pd.DataFrame([return_level(fit, shown, fit.last_row, None)["level"].to_numpy() for fit in fits], x, shown)
+    limits = np.transpose(
+        [return_level(fit, period, fit.last_row, ci, alpha)[["lower", "upper"]].iloc[0] for fit in fits]
+    )
     extreme = np.nanmax if first.plan.occurrence.tail == "upper" else np.nanmin
     observed = np.array([extreme(each.best.sample.values) for each in chosen])
 
-    title = titled(first, say("Design values against duration"), duration=False)
+    title = titled(first, name, duration=False)
     ax = axes.prepared(ax, say("Duration (days)") if in_days else say("Duration (hours)"), value_label(first), title)
     name = say("{confidence:g}% limits, {period:g}-year", confidence=100 * (1 - alpha), period=period)
     span = axes.value_limits(levels, observed, wanted=limits)

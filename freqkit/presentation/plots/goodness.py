@@ -10,6 +10,7 @@ from scipy import special
 from freqkit.contracts import Batch
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
+from freqkit.fitted.mixture import Mixture
 from freqkit.numerics import Array
 from freqkit.presentation.language import say
 from freqkit.presentation.names import titled, value_label, with_units
@@ -18,10 +19,12 @@ from freqkit.presentation.plots.axes import ACCENT
 from freqkit.presentation.plots.placing import check_stationary, placed
 
 
-def histogram(subject: Fit | Choice, ax: Axes | None) -> Axes:
+def histogram(subject: Fit | Mixture | Choice, ax: Axes | None, *, corrected: bool = False) -> Axes:
     """Bars under the fitted density; for a choice, under those of the winner and of the others that passed."""
     if isinstance(subject, Choice):
         fits = {label: subject.fits[label] for label in (subject.winner, *subject.table.index[subject.table["passed"]])}
+    elif isinstance(subject, Mixture):
+        fits = dict(sorted(subject.fits.items(), key=lambda item: -subject.weights[item[0]]))
     else:
         fits = {subject.dist.name: subject}
     check_stationary(fit := next(iter(fits.values())), "A histogram")
@@ -31,13 +34,22 @@ def histogram(subject: Fit | Choice, ax: Axes | None) -> Axes:
     # With censoring a value stands for as much probability as lies between its neighbours' positions.
     shares = np.gradient(p) if batch.is_censored and len(p) > 1 else np.full(len(p), 1 / batch.nobs[0])
     y_label = say("Density (per {units})", units=fit.sample.units) if fit.sample.units else say("Density")
-    ax = axes.prepared(ax, value_label(fit), y_label, titled(fit, say("Histogram")))
+    ax = axes.prepared(
+        ax,
+        value_label(fit),
+        y_label,
+        titled(fit, say("Jackknife-corrected densities") if corrected else say("Histogram")),
+    )
     bins = int(np.clip(1.5 * np.sqrt(len(values)), 5, 30))
     edges = np.asarray(ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(values.min(), values.max()))
     heights = np.histogram(values, edges, weights=shares)[0] / np.diff(edges)
     ax.bar(edges[:-1], heights, np.diff(edges), align="edge", color="0.88", edgecolor="0.5", label=say("Observed"))
     x = np.linspace(1.5 * edges[0] - 0.5 * edges[1], 1.5 * edges[-1] - 0.5 * edges[-2], 400)
-    curves = {name: each.frozen().pdf(x) for name, each in fits.items()}
+    members = {name: each.corrected() if corrected else each.frozen() for name, each in fits.items()}
+    curves = {
+        name if member else say("{name} (none once corrected)", name=name): member.pdf(x) if member else x * np.nan
+        for name, member in members.items()
+    }
     styles = itertools.chain([{"color": ACCENT, "linewidth": 2.4, "zorder": 3}], axes.rival_lines())
     for (name, curve), style in zip(curves.items(), styles, strict=False):
         ax.plot(x, curve, label=name, **style)

@@ -12,7 +12,8 @@ from freqkit.contracts import LimitsKind, Numbers, check_choice
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
-from freqkit.fitted.levels import return_level
+from freqkit.fitted.levels import predictive_level, return_level
+from freqkit.fitted.mixture import Mixture
 from freqkit.presentation.language import say
 from freqkit.presentation.names import titled, value_label
 from freqkit.presentation.plots import axes
@@ -38,19 +39,41 @@ def sample(fit: Fit, ax: Axes | None) -> Axes:
     return _through_time(fit, fit.sample.time, {}, say("The sample"), ax)
 
 
+def of_average(
+    average: Mixture, choice: Choice | None, periods: Numbers | None, ci: LimitsKind, alpha: float, ax: Axes | None
+) -> Axes:
+    """With the chosen fit beside it, if there is one."""
+    chosen = {} if choice is None else {_label(choice, choice.winner): choice.best}
+    return _against_period({say("Average"): average.pooled, **chosen}, periods, ci and "posterior", alpha, ax)
+
+
+def _label(choice: Choice, label: str) -> str:
+    if not choice.table.at[label, "passed"]:
+        return say("{name} (screened out)", name=label)
+    return say("{name} (chosen)", name=label) if label == choice.winner else label
+
+
 def candidates(choice: Choice, ci: LimitsKind, alpha: float, ax: Axes | None) -> Axes:
     if any(fit.model.terms for fit in choice.fits.values()):
         return of_fit(choice.best, None, None, ci, alpha, ax)
-    others = {
-        label if choice.table.at[label, "passed"] else say("{name} (screened out)", name=label): fit
-        for label, fit in choice.fits.items()
-        if label != choice.winner
-    }
-    return _against_period({choice.winner: choice.best, **others}, None, ci, alpha, ax)
+    others = {_label(choice, label): fit for label, fit in choice.fits.items() if label != choice.winner}
+    if (average := choice.averaging()) is None:
+        fits = {choice.winner: choice.best, **others}
+    else:
+        fits, ci = (
+            {say("Average"): average.pooled, _label(choice, choice.winner): choice.best, **others},
+            ci and "posterior",
+        )
+    return _against_period(fits, None, ci, alpha, ax, crowded=bool(others))
 
 
 def _against_period(
-    fits: Mapping[str, Fit], periods: Numbers | None, ci: LimitsKind, alpha: float, ax: Axes | None
+    fits: Mapping[str, Fit],
+    periods: Numbers | None,
+    ci: LimitsKind,
+    alpha: float,
+    ax: Axes | None,
+    crowded: bool = False,
 ) -> Axes:
     """The first fit's curve with its band, the others for comparison, and the observations at their own periods."""
     (label, fit), *others = fits.items()
@@ -65,8 +88,10 @@ def _against_period(
     periods = np.sort(as_numbers(periods, "return period"))
     limits = return_level(fit, periods, None, ci, alpha)
     levels, curves = limits["level"], {name: return_level(other, periods, ci=None)["level"] for name, other in others}
+    if fit.uncertainty.posterior is not None and not crowded:
+        curves = {say("Predictive level"): predictive_level(fit, periods, None, None), **curves}
 
-    title = titled(fit, say("All candidates") if others else say("Return levels"))
+    title = titled(fit, say("All candidates") if crowded else say("Return levels"))
     ax = axes.prepared(ax, say("Return period (years)"), value_label(fit), title)
     wanted = np.concatenate([limits["lower"], limits["upper"], *curves.values()])
     span = axes.value_limits(levels, *observed[1:], wanted=wanted)

@@ -1,9 +1,10 @@
 """The report's sections, in the order in which they are read."""
 
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.language import say
 from freqkit.presentation.names import span, variable
 from freqkit.presentation.reports.document import Block, Document, Facts, Heading, Paragraph
-from freqkit.presentation.reports.findings import Findings
+from freqkit.presentation.reports.sections.average import average
 from freqkit.presentation.reports.sections.candidates import candidates
 from freqkit.presentation.reports.sections.data import data, screening
 from freqkit.presentation.reports.sections.design_values import design_values
@@ -21,6 +22,7 @@ def document(findings: Findings, language: str, title: str | None, command: str 
         *design_values(findings),
         *data(findings),
         *screening(findings),
+        *average(findings),
         *candidates(findings),
         *parameters(findings),
         *figures(findings),

@@ -64,3 +64,8 @@ class Document(NamedTuple):
     subtitle: str
     language: str
     blocks: Sequence[Block]
+
+
+def subheading(name: str, among: int) -> list[Heading]:
+    """None where there is only one of its kind."""
+    return [Heading(name, 3)] if among > 1 else []

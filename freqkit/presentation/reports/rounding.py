@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,11 @@ from freqkit.messages.summary import Amount, format_value
 DIGITS = 4
 
 
-def rounded(note: str, number: Callable[[float], str]) -> str:
-    if not isinstance(note, Note):
-        return note
-    return Note(
-        note.template,
-        **{name: number(float(value)) if isinstance(value, Amount) else value for name, value in note.values.items()},
-    )
+def rounded(note: Any, number: Callable[[float], str]) -> Any:
+    """A note with its amounts, and those of the notes inside it, rounded as the tables are."""
+    if isinstance(note, Note):
+        return Note(note.template, **{name: rounded(value, number) for name, value in note.values.items()})
+    return number(float(note)) if isinstance(note, Amount) else note
 
 
 def formatter(levels: Numbers) -> Callable[[float], str]:

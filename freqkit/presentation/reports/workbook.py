@@ -3,11 +3,14 @@
 import pandas as pd
 
 from freqkit.messages.note import Note
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.language import say, translated
-from freqkit.presentation.reports.findings import Findings
+from freqkit.presentation.reports.tables import tables_of
 
 SHEETS = {
     "levels": Note("Design values"),
+    "averaged": Note("Averaged design values"),
+    "weights": Note("Weights of the families"),
     "parameters": Note("Parameters"),
     "candidates": Note("Candidates"),
     "jackknife": Note("Levels of all candidates"),
@@ -23,6 +26,8 @@ COLUMNS = {
     "se": Note("Standard error"),
     "lower": Note("Lower limit"),
     "upper": Note("Upper limit"),
+    "predictive": Note("Predictive level"),
+    "weight": Note("Weight"),
     "ci": Note("Kind of limits"),
     "units": Note("Units"),
     "family": Note("Distribution"),
@@ -52,6 +57,6 @@ COLUMNS = {
 
 def sheets_of(findings: Findings, command: str | None) -> dict[str, pd.DataFrame]:
     headings = {name: translated(heading) for name, heading in COLUMNS.items()}
-    sheets = {translated(SHEETS[name]): table.rename(columns=headings) for name, table in findings.tables().items()}
+    sheets = {translated(SHEETS[name]): table.rename(columns=headings) for name, table in tables_of(findings).items()}
     about = [*findings.subject_facts, *findings.provenance(command)]
     return sheets | {say("About"): pd.DataFrame(about, columns=[say("Item"), say("Value")])}

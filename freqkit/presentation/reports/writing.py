@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from freqkit.contracts import DataError, PathLike, check_choice
+from freqkit.presentation.findings import Findings, Subject
 from freqkit.presentation.language import speaking
-from freqkit.presentation.reports.findings import Findings, Subject
 from freqkit.presentation.reports.tabular import write_workbook
 from freqkit.presentation.reports.workbook import sheets_of
 from freqkit.records.sources import checksum

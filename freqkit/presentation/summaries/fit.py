@@ -8,7 +8,7 @@ import pandas as pd
 from freqkit.contracts import Batch, CovariatesLike, LevelOptions, LimitsKind, Numbers
 from freqkit.engine import defaults
 from freqkit.fitted.fit import Fit
-from freqkit.fitted.levels import return_level
+from freqkit.fitted.levels import return_level, with_predictive
 from freqkit.messages.summary import Summary, format_value
 from freqkit.presentation.notes import description, fit_cautions, occurrence_notes
 from freqkit.records.sample import Sample
@@ -42,10 +42,11 @@ def summarize_fit(
         if at is None:
             usual = periods is None and options.get("aep") is None
             at, periods = model.covariates.iloc[[0, -1]], [10, 100] if usual else periods
-    tables = {f"Parameters, with {100 * (1 - alpha):g}% Wald limits": parameters}
+    kind = "Wald" if fit.uncertainty.posterior is None else "posterior"
+    tables = {f"Parameters, with {100 * (1 - alpha):g}% {kind} limits": parameters}
     if len(quantities := fit.quantities):
         tables["Derived from the parameters"] = quantities
-    levels = return_level(fit, periods, at, ci, alpha, **options)
+    levels = with_predictive(fit, return_level(fit, periods, at, ci, alpha, **options), periods, at, options.get("aep"))
     tables |= levels_table(levels, alpha)
     title = f"{fit.dist.name} fitted by {fit.method}"
     return Summary(title, facts=facts, tables=tables, notes=[*notes, *levels.attrs["notes"]])

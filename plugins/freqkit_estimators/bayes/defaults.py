@@ -91,7 +91,7 @@ def _l_skewness(family: fk.Distribution, name: str) -> tuple[tuple[float, ...], 
     trials = np.unique(TRIAL_PREDICTORS.clip(*predictor_range(shape, *shape.regular)))
     if len(usable := trials[np.abs(at(trials)) < LARGEST_L_SKEWNESS]) < 10:
         return None
-    t3 = at(predictors := np.sinh(np.linspace(*np.arcsinh(usable[[0, -1]]), 200)))
+    t3 = at(predictors := np.sinh(np.linspace(np.arcsinh(usable[0]), np.arcsinh(usable[-1]), 200)))
     steady = abs(np.sign(np.diff(t3)).sum()) == len(t3) - 1 and np.ptp(t3) > 0.3
     if not steady or not np.allclose(at(predictors[::40], 3.0, 2.0), t3[::40], atol=1e-4):
         return None

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from freqkit import registry
 from freqkit.contracts import DataError
 from freqkit.fitted.fit import Fit
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import family_name, with_units
-from freqkit.presentation.notes import candidate_notes
+from freqkit.presentation.notes import candidate_notes, screening_rule
 from freqkit.presentation.reports.document import Block, Heading, Items, Paragraph, Table
-from freqkit.presentation.reports.findings import Findings
 from freqkit.presentation.reports.rounding import fixed, formatter
-from freqkit.presentation.reports.sections.methods import screening_rule
 
 
 def candidates(findings: Findings) -> Iterator[Block]:
@@ -19,7 +18,7 @@ def candidates(findings: Findings) -> Iterator[Block]:
         return
     yield Heading(say("Candidates"))
     if "screen" in findings.options:
-        yield Paragraph(screening_rule(findings))
+        yield Paragraph(translated(screening_rule(findings.options)))
     yield Paragraph(
         say(
             "A smaller SLSC or AIC is a closer fit. A smaller jackknife error is a level that depends less on "

@@ -8,10 +8,10 @@ import pandas as pd
 
 from freqkit.messages.note import Note
 from freqkit.presentation import plots
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import span, with_units
 from freqkit.presentation.reports.document import Block, Cell, Facts, Figure, Heading, Items, Paragraph, Table
-from freqkit.presentation.reports.findings import Findings
 from freqkit.presentation.reports.rounding import formatter
 from freqkit.records.values import when
 

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from freqkit.messages.summary import format_value
+from freqkit.presentation.answer import answer, headline
+from freqkit.presentation.findings import Findings, Part
 from freqkit.presentation.language import say, translated
-from freqkit.presentation.names import family_name, with_units
-from freqkit.presentation.notes import occurrence_notes
+from freqkit.presentation.names import with_units
 from freqkit.presentation.reports.document import Block, Cell, Heading, Items, Paragraph, Table
-from freqkit.presentation.reports.findings import Findings, Part
 from freqkit.presentation.reports.rounding import formatter, rounded
 from freqkit.presentation.reports.sections.figures import leading_figure
 
@@ -20,61 +21,61 @@ Number = Callable[[float], str]
 
 
 def design_values(findings: Findings) -> Iterator[Block]:
-    parts, first, confidence = findings.parts, findings.parts[0], 100 * (1 - findings.alpha)
+    parts, first = findings.parts, findings.parts[0]
     number = formatter(np.concatenate([part.levels["level"] for part in parts]))
-    row = int(np.abs(np.log(first.levels.index / (first.choice.period if first.choice else 100))).argmin())
     yield Heading(say("Design values"))
-    yield Items([findings.named(part, _headline(part, row, number, confidence)) for part in parts])
+    lead = [translated(rounded(note, number)) for note in answer(parts, findings.alpha)]
+    yield Items(lead or [findings.named(part, headline(part, number, findings.alpha)) for part in parts])
 
-    caption = with_units(first.fit, say("Design values"))
-    if first.levels.attrs["ci"] is not None:
-        caption = say("{caption}, with {confidence:g}% confidence limits", caption=caption, confidence=confidence)
-    if len(parts) > 1 and len(first.levels) <= MOST_COLUMNS and not any(part.fit.model.terms for part in parts):
-        yield _by_duration(parts, caption, row, number)
-    else:
-        yield from (_by_period(part, findings.named(part, caption), row, number) for part in parts)
+    if findings.averaged:
+        yield from _tables(findings, [part.leading for part in parts], say("Averaged design values"), number)
+    if not first.only_average:
+        caption = say("The procedure's choice, if its family is right") if findings.averaged else say("Design values")
+        yield from _tables(findings, [part.levels for part in parts], caption, number)
 
     if not first.fit.sample.is_peaks and first.fit.plan.occurrence.tail == "upper":
         yield Paragraph(say("The T-year level is exceeded with chance 1/T in any one year: 1% for the 100-year level."))
-    yield Items(findings.gathered(lambda part: occurrence_notes(part.fit)))
+    yield Items(findings.gathered(lambda part: part.conventions))
     cautions = findings.gathered(lambda part: part.cautions)
     yield Items([*cautions, *map(translated, findings.across_parts)], caution=True)
     yield Items(findings.gathered(lambda part: [rounded(note, number) for note in part.doubt]))
     yield leading_figure(findings)
 
 
-def _by_duration(parts: Sequence[Part], caption: str, marked: int, number: Number) -> Table:
+def _tables(findings: Findings, tables: Sequence[pd.DataFrame], caption: str, number: Number) -> Iterator[Table]:
+    parts, first = findings.parts, findings.parts[0]
+    caption, confidence = with_units(first.fit, caption), 100 * (1 - findings.alpha)
+    if tables[0].attrs["ci"] is not None and "predictive" in tables[0]:
+        caption = say("{caption}, with {confidence:g}% credible limits", caption=caption, confidence=confidence)
+    elif tables[0].attrs["ci"] is not None:
+        caption = say("{caption}, with {confidence:g}% confidence limits", caption=caption, confidence=confidence)
+    if len(parts) == 1 or len(first.levels) > MOST_COLUMNS or any(part.fit.model.terms for part in parts):
+        yield from (
+            _by_period(part, levels, findings.named(part, caption), number)
+            for part, levels in zip(parts, tables, strict=True)
+        )
+        return
+
     def cell(found: Any) -> Cell:
         return Cell(number(found.level), "" if np.isnan(found.se) else f"{number(found.lower)} – {number(found.upper)}")
 
-    header = [say("Duration"), *(say("{period:g}-year", period=period) for period in parts[0].levels.index)]
-    rows: list[list[str | Cell]] = [[part.name, *map(cell, part.levels.itertuples())] for part in parts]
-    return Table(caption, header, rows, marked_column=marked + 1)
+    header = [say("Duration"), *(say("{period:g}-year", period=period) for period in first.levels.index)]
+    named = {part.name: levels for part, levels in zip(parts, tables, strict=True)}
+    rows: list[list[str | Cell]] = [[name, *map(cell, levels.itertuples())] for name, levels in named.items()]
+    yield Table(caption, header, rows, marked_column=first.row + 1)
+    if all("predictive" in levels for levels in tables):
+        rows = [[name, *map(number, levels["predictive"])] for name, levels in named.items()]
+        yield Table(with_units(first.fit, say("Predictive level")), header, rows, marked_column=first.row + 1)
 
 
-def _by_period(part: Part, caption: str, marked: int, number: Number) -> Table:
-    levels, covariates = part.levels, list(part.fit.model.covariates)
+def _by_period(part: Part, levels: pd.DataFrame, caption: str, number: Number) -> Table:
+    covariates = list(part.fit.model.covariates)
     columns = {"level": say("Level")}
     if levels.attrs["ci"] is not None:
         columns |= {"lower": say("Lower limit"), "upper": say("Upper limit"), "se": say("Standard error")}
+    columns |= {"predictive": say("Predictive level")} if "predictive" in levels else {}
     cells = [[f"{period:g}" for period in levels.index]]
     cells += [[*map(format_value, levels[name])] for name in covariates]
     cells += [[*map(number, levels[name])] for name in columns]
     header = [say("Return period (years)"), *covariates, *columns.values()]
-    return Table(caption, header, list(zip(*cells, strict=True)), marked_row=marked)
-
-
-def _headline(part: Part, row: int, number: Number, confidence: float) -> str:
-    found, units = part.levels.iloc[row], part.levels.attrs.get("units", "")
-    level = f"{number(found['level'])} {units}".strip()
-    if part.levels.attrs["ci"] is not None:
-        ends = {"lower": number(found["lower"]), "upper": number(found["upper"])}
-        level = say("{level} ({confidence:g}% limits {lower} to {upper})", level=level, confidence=confidence, **ends)
-    if covariates := ", ".join(
-        f"{name} = {format_value(part.levels[name].iloc[row])}" for name in part.fit.model.covariates
-    ):
-        level = say("{level} at {covariates}", level=level, covariates=covariates)
-    family = family_name(part.fit.limit or part.fit.dist)
-    return say(
-        "The {period:g}-year level is {level}. Distribution: {family}.", period=found.name, level=level, family=family
-    )
+    return Table(caption, header, list(zip(*cells, strict=True)), marked_row=part.row)

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from freqkit.engine import defaults
 from freqkit.fitted.choice import ByDuration
 from freqkit.presentation import plots
+from freqkit.presentation.findings import Findings, Part
 from freqkit.presentation.language import say
 from freqkit.presentation.names import titled
 from freqkit.presentation.plots.fonts import legible
 from freqkit.presentation.plots.lmoment_diagram import plot_lmoments
-from freqkit.presentation.reports.document import Block, Figure, Heading
-from freqkit.presentation.reports.findings import Findings, Part
+from freqkit.presentation.reports.document import Block, Figure, Heading, subheading
 
 LENGTH_REPLICATES = 300
 
@@ -35,7 +35,7 @@ def leading_figure(findings: Findings) -> Figure:
 def figures(findings: Findings) -> Iterator[Block]:
     yield Heading(say("Figures"))
     for part in findings.parts:
-        yield from findings.subheading(part)
+        yield from subheading(part.name, len(findings.parts))
         yield from _figures(findings, part)
 
 
@@ -47,11 +47,13 @@ def _figures(findings: Findings, part: Part) -> Iterator[Figure]:
         caption = say("The observations as normal scores. They follow the line if the model is right.")
         yield Figure(caption, partial(plots.goodness.residuals, fit))
         return
+    if part.average is not None and part.only_average:
+        yield Figure(say("The sample, with the fitted densities."), partial(plots.goodness.histogram, part.average))
+        return
     if choice and len(choice.fits) > 1:
-        yield Figure(
-            say("Every candidate, with the limits of the chosen one. Their spread is the doubt about the model."),
-            partial(plots.levels.candidates, choice, findings.ci, findings.alpha),
-        )
+        caption = say("Every candidate, with the limits of the chosen one. Their spread is the doubt about the model.")
+        caption = caption if part.average is None else say("Every candidate, with the average and its limits.")
+        yield Figure(caption, partial(plots.levels.candidates, choice, findings.ci, findings.alpha))
         yield Figure(
             say("The candidates that passed are filled. A lower one has a steadier level."),
             partial(plots.errors.against_level, choice),
@@ -66,6 +68,9 @@ def _figures(findings: Findings, part: Part) -> Iterator[Figure]:
         say("The observations against the values that the fit expects of them."), partial(plots.goodness.quantiles, fit)
     )
     yield Figure(say("The sample, with the fitted densities."), partial(plots.goodness.histogram, choice or fit))
+    if choice and choice.options.get("screen") == "staged":
+        caption = say("The same, with the parameters corrected for their jackknife bias.")
+        yield Figure(caption, partial(plots.goodness.histogram, choice, corrected=True))
     if not fit.model.batch.is_censored and fit.nobs > 4:
         caption = say("A family suits the sample if its curve or point lies within the cloud of resamples.")
         yield Figure(caption, partial(_lmoments, part))
@@ -77,6 +82,11 @@ def _figures(findings: Findings, part: Part) -> Iterator[Figure]:
 
 
 def _levels(findings: Findings, part: Part) -> Figure:
+    if part.average is not None:
+        caption = say("The averaged levels with their limits, and the observations at their empirical return periods.")
+        return Figure(
+            caption, partial(plots.levels.of_average, part.average, part.choice, None, findings.ci, findings.alpha)
+        )
     if part.fit.model.terms:
         caption = say("The observations, with the levels and their limits at each row's covariates.")
     else:

@@ -2,25 +2,20 @@
 
 import functools
 
+from freqkit.fitted.mixture import Mixture
 from freqkit.messages.note import Note
+from freqkit.presentation.findings import Findings, Part
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import title_of
-from freqkit.presentation.reports.findings import Findings, Part
+from freqkit.presentation.notes import screening_rule
 
 LIMITS = {
     "profile": Note("the profile likelihood"),
     "calibrated": Note("the profile likelihood, calibrated by simulation"),
     "bootstrap": Note("a parametric bootstrap"),
+    "posterior": Note("the posterior"),
     "delta": Note("the delta method"),
     "jackknife": Note("the jackknife"),
-}
-SCREENS = {
-    "slsc": Note("A candidate passed if its SLSC was at most {limit:g}.", limit=0),
-    "top3": Note("A candidate passed if it was among the best three on SLSC, log-likelihood or AIC."),
-    "simulated": Note(
-        "A candidate passed if the simulated p-value of its SLSC was above {significance:g}.", significance=0
-    ),
-    None: Note("Every candidate that has a fit passed."),
 }
 
 
@@ -29,22 +24,40 @@ def kind_of_limits(part: Part) -> str:
     return str(translated(LIMITS.get(part.levels.attrs["ci"])) or title_of(part.fit.plan.estimator))
 
 
-def screening_rule(findings: Findings) -> str:
-    return say(SCREENS[findings.options.get("screen")].template, **findings.options)
-
-
 def paragraph(findings: Findings) -> str:
-    part, options = findings.parts[0], findings.options
-    fit, choice = part.fit, part.choice
+    part, fit = findings.parts[0], findings.parts[0].fit
     if fit.sample.is_peaks:
         sentences = [say("The sample is the independent peaks over a threshold, taken to arrive at a constant rate.")]
     else:
         sentences = [say("The sample has one value a year, and the years are taken to be independent.")]
     if fit.model.batch.is_censored:
         sentences.append(say("A value known only by its bounds counts through the probability between them."))
+    if part.average is not None:
+        sentences += _averaging(part.average)
+    if not part.only_average:
+        sentences += _fitting(findings)
+    return functools.reduce(lambda text, sentence: say("{text} {sentence}", text=text, sentence=sentence), sentences)
+
+
+def _averaging(average: Mixture) -> list[str]:
+    template = (
+        "The averaged level is the median of the level's posterior over the families {families}, each weighted by its "
+        "marginal likelihood, and its limits are that posterior's equal tails. They cover the error of sampling and "
+        "the doubt among these families, but not errors of measurement. The predictive level is the one whose chance "
+        "of being passed, averaged over the posterior, is 1/T. The posterior was drawn by importance sampling."
+    )
+    return [say(template, families=", ".join(average.fits))]
+
+
+def _fitting(findings: Findings) -> list[str]:
+    part, options, sentences = findings.parts[0], findings.options, []
+    fit, choice = part.fit, part.choice
     fits = [fit] if choice is None else choice.fits.values()
     methods = say(" or ").join(dict.fromkeys(title_of(each.plan.estimator) for each in fits))
-    sentences.append(say("Parameters were estimated by {method}.", method=methods))
+    template = "Parameters were estimated by {method}."
+    if part.average is not None:
+        template = "Beside the average, one family was chosen among candidates fitted by {method}."
+    sentences.append(say(template, method=methods))
     if fit.model.terms:
         sentences.append(say("They depend on covariates through the formula {formula}.", formula=fit.model.formula))
     if "criterion" in options:
@@ -59,7 +72,7 @@ def paragraph(findings: Findings) -> str:
                 "positions.",
                 positions=str(options["positions"]).capitalize(),
             ),
-            screening_rule(findings),
+            translated(screening_rule(options)),
             say(
                 "Of those, the one whose {period:g}-year level has the least jackknife standard error was chosen; the "
                 "jackknife refits the sample without each value in turn.",
@@ -75,4 +88,4 @@ def paragraph(findings: Findings) -> str:
         )
         kinds = say(" or ").join(dict.fromkeys(map(kind_of_limits, findings.parts)))
         sentences.append(say(template, confidence=100 * (1 - findings.alpha), method=kinds))
-    return functools.reduce(lambda text, sentence: say("{text} {sentence}", text=text, sentence=sentence), sentences)
+    return sentences

@@ -5,19 +5,21 @@ from collections.abc import Iterator
 from freqkit.engine import defaults
 from freqkit.messages.note import Note
 from freqkit.messages.summary import format_value
+from freqkit.presentation.findings import Findings
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import family_name, title_of
 from freqkit.presentation.notes import description
-from freqkit.presentation.reports.document import Block, Facts, Heading, Items, Paragraph, Table
-from freqkit.presentation.reports.findings import Findings
+from freqkit.presentation.reports.document import Block, Facts, Heading, Items, Paragraph, Table, subheading
 from freqkit.presentation.reports.rounding import formatter, rounded
 
 
 def parameters(findings: Findings) -> Iterator[Block]:
+    if findings.parts[0].only_average:
+        return
     yield Heading(say("The choice, and why") if findings.parts[0].choice else say("The fit"))
     for part in findings.parts:
         fit, described = part.fit, description(part.fit)
-        yield from findings.subheading(part)
+        yield from subheading(part.name, len(findings.parts))
         if part.choice is not None:
             yield Paragraph(translated(rounded(part.choice.reason, formatter(part.levels["level"]))))
         rows = [[name, format_value(value), format_value(fit.bse[name])] for name, value in fit.params.items()]

@@ -1,21 +1,24 @@
-"""What a fit, a comparison or an analysis found, in one form for reports and for programs."""
+"""What a fit, an average, a comparison or an analysis found, in one form for summaries, reports and programs."""
 
 import hashlib
 import importlib.metadata
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, Unpack
+from functools import cached_property
+from typing import Any, TypeAlias, Unpack, get_args
 
 import numpy as np
 import pandas as pd
 
 import freqkit
-from freqkit.contracts import CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers
+from freqkit.contracts import AverageLimits, CovariatesLike, Duration, LevelOptions, LimitsKind, Numbers, check_choice
 from freqkit.engine import defaults
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit
-from freqkit.fitted.levels import return_level
+from freqkit.fitted.levels import return_level, with_predictive
+from freqkit.fitted.mixture import Mixture
+from freqkit.fitted.trust import doubts_of_average
 from freqkit.messages.note import Note
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import duration_label, variable
@@ -25,23 +28,29 @@ from freqkit.presentation.notes import (
     description,
     doubt_notes,
     fit_cautions,
+    floor_note,
     gathered,
     occurrence_notes,
+    prior_notes,
 )
-from freqkit.presentation.reports.document import Heading
 
-Subject: TypeAlias = Fit | Choice | ByDuration
+Subject: TypeAlias = Fit | Mixture | Choice | ByDuration
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "formulaic")
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One sample: its fit, the choice that led to it if there was one, and its design values."""
+    """One sample: its fit and that fit's levels, the choice that led to it, and the average that leads.
+
+    An average by itself stands in all three places: ``fit`` is its pooled fit, and ``levels`` are the averaged ones.
+    """
 
     duration: Duration | None
     fit: Fit
-    choice: Choice | None
     levels: pd.DataFrame
+    choice: Choice | None = None
+    average: Mixture | None = None
+    averaged: pd.DataFrame | None = None
 
     @property
     def name(self) -> str:
@@ -49,54 +58,44 @@ class Part:
         return translated(duration_label(attrs["hours"])) if "hours" in attrs else ""
 
     @property
+    def only_average(self) -> bool:
+        return self.average is not None and self.choice is None
+
+    @property
+    def leading(self) -> pd.DataFrame:
+        return self.levels if self.averaged is None else self.averaged
+
+    @property
+    def row(self) -> int:
+        """The row of the levels that is nearest to the deciding period."""
+        return int(np.abs(np.log(self.levels.index / (self.choice.period if self.choice else 100))).argmin())
+
+    @cached_property
     def cautions(self) -> list[str]:
         """What a reader of the design values must know."""
         found = [] if self.choice is None or self.choice.accepted else [self.choice.reason]
-        found += fit_cautions(self.fit)
+        found += [] if self.average is None else doubts_of_average(self.average)
+        found += [] if self.only_average else fit_cautions(self.fit)
         if self.fit.model.formula is None and not self.fit.sample.is_peaks and len(self.fit.screening.table):
             found += self.fit.screening.warnings
-        return [*found, *self.levels.attrs["notes"]]
+        return list(dict.fromkeys([*found, *self.levels.attrs["notes"]]))
 
     @property
     def doubt(self) -> list[str]:
         return [] if self.choice is None else doubt_notes(self.choice)
 
     @property
+    def conventions(self) -> list[str]:
+        """What the levels mean."""
+        return [*occurrence_notes(self.fit), *([] if self.average is None else floor_note(self.average))]
+
+    @property
     def notes(self) -> list[str]:
-        found = [*self.fit.sample.notes, *occurrence_notes(self.fit), *self.cautions, *description(self.fit).notes]
+        found = [*self.fit.sample.notes, *self.conventions, *self.cautions]
+        found += prior_notes(self.average) if self.average and self.only_average else description(self.fit).notes
         if self.choice is not None:
             found = [self.choice.reason, *self.doubt, *found, *candidate_notes(self.choice)]
         return list(dict.fromkeys(found))
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        fit, sample = self.fit, self.fit.sample
-        model = {"family": fit.dist.name, "method": fit.method}
-        values = (
-            {"value": sample.values}
-            if sample.censored is None
-            else {end: getattr(sample.censored, end) for end in ("lower", "upper")}
-        )
-        tables = {
-            "levels": self.levels.reset_index().assign(ci=self.levels.attrs["ci"], units=sample.units, **model),
-            "parameters": pd.DataFrame(
-                {"parameter": fit.params.index, "estimate": fit.params.to_numpy(), "se": fit.bse.to_numpy(), **model}
-            ),
-        }
-        if (choice := self.choice) is not None:
-            verdicts = {
-                "chosen": choice.table.index == choice.winner,
-                "reason": [translated(choice.rejections.get(label)) for label in choice.table.index],
-            }
-            tables |= {
-                "candidates": choice.table.reset_index().assign(**verdicts),
-                "jackknife": choice.jackknife.reset_index(),
-            }
-        if len(self.fit.screening.table):
-            tables["screening"] = self.fit.screening.table.reset_index().assign(
-                finding=[*map(translated, self.fit.screening.findings)]
-            )
-        tables["sample"] = pd.DataFrame({sample.time.name: sample.index, **values})
-        return tables | {"notes": pd.DataFrame({"note": [*map(translated, self.notes)]})}
 
 
 class Findings:
@@ -111,45 +110,49 @@ class Findings:
         alpha: float = 0.05,
         **options: Unpack[LevelOptions],
     ) -> None:
-        self.subject, self.alpha, self.ci = subject, alpha, ci
-        if isinstance(subject, Fit):
-            levels = return_level(subject, periods, subject.last_row if at is None else at, ci, alpha, **options)
-            self.parts = [Part(None, subject, None, levels)]
+        self.subject, self.alpha, self.ci, aep = subject, alpha, ci, options.get("aep")
+
+        def part(duration: Duration | None, fit: Fit, choice: Choice | None) -> Part:
+            wanted, where = (
+                periods if choice is None else choice.periods(periods, aep),
+                fit.last_row if at is None else at,
+            )
+            levels = with_predictive(fit, return_level(fit, wanted, where, ci, alpha, **options), wanted, where, aep)
+            if choice is None or (average := choice.averaging()) is None:
+                return Part(duration, fit, levels, choice)
+            return Part(
+                duration, fit, levels, choice, average, average.design_values(wanted, alpha, aep, limits=ci is not None)
+            )
+
+        if isinstance(subject, Mixture):
+            check_choice("ci of an average", ci, get_args(AverageLimits))
+            levels = subject.design_values(periods, alpha, aep, limits=ci is not None)
+            self.parts = [Part(None, subject.pooled, levels, None, subject, levels)]
+        elif isinstance(subject, Fit):
+            self.parts = [part(None, subject, None)]
         else:
-            self.parts = [
-                Part(duration, choice.best, choice, choice.design_values(periods, ci, alpha, at, **options))
-                for duration, choice in (
-                    subject.choices.items() if isinstance(subject, ByDuration) else [(None, subject)]
-                )
-            ]
+            choices = subject.choices if isinstance(subject, ByDuration) else {None: subject}
+            self.parts = [part(duration, choice.best, choice) for duration, choice in choices.items()]
         kind = self.parts[0].levels.attrs["ci"]
         self._limits = {"at": at, "ci": kind, "alpha": alpha, "seed": defaults.SEED, **options}
 
     def named(self, part: Part, text: str) -> str:
         return say("{name}: {text}", name=part.name, text=text) if len(self.parts) > 1 else text
 
-    def subheading(self, part: Part) -> list[Heading]:
-        return [Heading(part.name, 3)] if len(self.parts) > 1 else []
-
     def gathered(self, notes_of: Callable[[Part], Sequence[str]]) -> list[str]:
         return gathered({part.name: notes_of(part) for part in self.parts})
 
     @property
-    def across_parts(self) -> list[str]:
-        return crossing_notes(self.subject) if isinstance(self.subject, ByDuration) else []
+    def averaged(self) -> bool:
+        """Whether an average leads in every part."""
+        return all(part.average is not None for part in self.parts)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Tidy tables by name. If durations were given, that is the first column."""
-        stacks: dict[str, list[pd.DataFrame]] = {}
-        for part in self.parts:
-            for name, table in part.tables().items():
-                table.attrs = {}
-                if part.duration is not None:
-                    table.insert(0, "duration", part.duration)
-                stacks.setdefault(name, []).append(table)
-        if self.across_parts:
-            stacks["notes"].append(pd.DataFrame({"duration": "", "note": [*map(translated, self.across_parts)]}))
-        return {name: pd.concat(stack, ignore_index=True) for name, stack in stacks.items()}
+    @property
+    def across_parts(self) -> list[str]:
+        if not isinstance(self.subject, ByDuration):
+            return []
+        averaged = {part.duration: part.leading["level"] for part in self.parts}
+        return crossing_notes(self.subject, pd.DataFrame(averaged).T if self.averaged and len(self.parts) > 1 else None)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -158,7 +161,13 @@ class Findings:
         fit, occurrence = first.fit, first.fit.plan.occurrence
         found = dict(self.subject.options) if isinstance(self.subject, ByDuration) else {}
         found |= {"dist": fit.dist.name, "formula": fit.model.formula} if first.choice is None else first.choice.options
-        found |= {"method": fit.method, **fit.plan.estimator.options, "fixed": fit.model.fixed or None}
+        if first.average is not None:
+            found |= {"averaged": dict(first.average.prior_weights)} | ({"dist": None} if first.only_average else {})
+        found |= {
+            "method": fit.method,
+            **{name: _named(value) for name, value in fit.plan.estimator.options.items()},
+            "fixed": fit.model.fixed or None,
+        }
         found |= {"tail": occurrence.tail, "periods": first.levels.index.unique().tolist(), **self._limits}
         return {name: value for name, value in found.items() if value is not None}
 
@@ -202,3 +211,12 @@ def _literal(value: object) -> str:
     if isinstance(value, pd.DataFrame | pd.Series | np.ndarray):
         value = value.to_dict("list") if isinstance(value, pd.DataFrame) else value.tolist()
     return repr(value)
+
+
+def _named(option: Any) -> Any:
+    """A SciPy prior's own text holds its address, which differs from run to run."""
+    if isinstance(option, Mapping):
+        return {key: _named(each) for key, each in option.items()}
+    if not hasattr(option, "kwds"):
+        return getattr(option, "__name__", option)
+    return f"{option.dist.name}({', '.join([*map(str, option.args), *(f'{k}={v}' for k, v in option.kwds.items())])})"
