@@ -9,6 +9,7 @@ from freqkit_distributions.glo import Glo
 from freqkit_distributions.gno import Gno
 from freqkit_distributions.gpd import Gpd
 from freqkit_distributions.gumbel import Gumbel
+from freqkit_distributions.johnson3 import Johnson3
 from freqkit_distributions.kappa import Kappa
 from freqkit_distributions.loggumbel import LogGumbel
 from freqkit_distributions.loggumbel3 import LogGumbel3
@@ -34,6 +35,7 @@ def freqkit_distributions() -> list[type[fk.Distribution]]:
         Gno,
         Gpd,
         Gumbel,
+        Johnson3,
         Kappa,
         LogGumbel,
         LogGumbel3,
