@@ -105,8 +105,7 @@ def split_cells(source: fk.Source, decimal: str | None = None) -> tuple[pd.DataF
         raise fk.DataError(f"{file} is not valid CSV ({str(error).strip()}); check its quotation marks.") from None
     if len(grid) == len(lines):
         return grid.set_axis(range(1, len(grid) + 1)), separator
-    cells = grid.to_numpy(object)
-    heights = pd.Series([1 + "".join(row).count("\n") for row in cells])
+    heights = pd.Series([1 + "".join(row).count("\n") for row in grid.to_numpy(object)])
     grid = grid.set_axis(heights.cumsum() - heights + 1)
     for line, row in grid[heights.to_numpy() > 1].iterrows():
         if any(re.search(rf"\n\d[^\n]*{re.escape(separator)}\d", cell) for cell in row):

@@ -50,9 +50,9 @@ class GhcnDaily(fk.Reader):
             except ValueError as error:
                 raise fk.DataError(f"{name} in {file} is damaged ({error}); download it again.") from None
             divisor, units = _SCALES.get(name, (1, None))
-            facts: dict[str, Any] = {"notes": []} | ({"units": units} if units else {})
+            facts: dict[str, Any] = {"notes": []}
             if units:
-                facts["aggregate"] = "sum" if name in ("PRCP", "SNOW", "EVAP") else "mean"
+                facts |= {"units": units, "aggregate": "sum" if name in ("PRCP", "SNOW", "EVAP") else "mean"}
             # The measurement flag P is a missing value that was presumed to be zero.
             bad = (days["quality"] != b" ") | (days["measurement"] == b"P")
             columns[name] = flagged(values.mask(values == -9999) / divisor, name, facts, bad=bad)

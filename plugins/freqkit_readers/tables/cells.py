@@ -111,16 +111,20 @@ def without_sentinels(values: pd.Series, name: str, facts: dict[str, Any]) -> pd
         if re.search(r"temp|tm[ia]|気温|°|℃", name, re.IGNORECASE):
             low &= values <= -99
         coded |= likely & (low | ((values > 3 * rest.max()) & (values > 0)))
-    if coded.any():
+    note_missing_codes(values[coded].map("{:g}".format), name, facts)
+    return values.mask(coded)
+
+
+def note_missing_codes(codes: pd.Series, name: str, facts: dict[str, Any]) -> None:
+    if len(codes):
         facts["notes"].append(
             fk.Note(
                 "Codes in {column} taken as missing ({codes}): {count}.",
                 column=name,
-                codes=", ".join(f"{code:g}" for code in values[coded].unique()),
-                count=int(coded.sum()),
+                codes=", ".join(codes.unique()),
+                count=len(codes),
             )
         )
-    return values.mask(coded)
 
 
 def flagged(

@@ -202,10 +202,9 @@ def _names(above: pd.DataFrame, body: pd.DataFrame, key: Any, file: str) -> dict
     names = header[[column for column in body if column in used or header[column]]].copy()
     if len(rows) > 1 and _filled(rows[-2]) > (rows[-2].iloc[0] != ""):
         repeated = names.duplicated(keep=False) & (names != "")
-        groups = rows[-2].where(rows[-2] != "", None).to_dict()
         group = ""
         for column in names.index:
-            group = groups[column] if isinstance(groups[column], str) else group
+            group = rows[-2][column] or group
             if repeated[column]:
                 names[column] = f"{group} {names[column]}".strip()
         names = names.mask(names == "", rows[-2])

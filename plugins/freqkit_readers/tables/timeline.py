@@ -130,9 +130,7 @@ def _given(body: pd.DataFrame, time: str | Sequence[str]) -> dict[str, str]:
     names = [name.strip() for name in (time.split(",") if isinstance(time, str) else time) if name.strip()]
     for name in names:
         fk.check_choice("time column", name, body.columns)
-    if not names:
-        return {}
-    order = ("year", "month", "day") if mostly(body[names[0]], is_year) else ("date",)
+    order = ("year", "month", "day") if names and mostly(body[names[0]], is_year) else ("date",)
     return dict(zip((*order, "hour", "minute"), names, strict=False))
 
 

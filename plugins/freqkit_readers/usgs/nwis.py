@@ -8,7 +8,7 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import flagged, parse_numbers
+from freqkit_readers.tables.cells import flagged, note_missing_codes, parse_numbers
 from freqkit_readers.usgs.peaks import PeakReader
 
 # Parameter code: units, aggregate.
@@ -59,16 +59,7 @@ class NwisSeries(fk.Reader):
         for name in (name for name in rows.columns[3:] if not name.endswith("_cd")):
             words = rows[name].str.fullmatch(r"[A-Za-z]{2,4}|\*+").astype(bool)
             values, facts = parse_numbers(rows[name].mask(words, ""), name, file, ".")
-            if words.any():
-                codes = ", ".join(rows[name][words].unique())
-                facts["notes"].append(
-                    fk.Note(
-                        "Codes in {column} taken as missing ({codes}): {count}.",
-                        column=name,
-                        codes=codes,
-                        count=int(words.sum()),
-                    )
-                )
+            note_missing_codes(rows[name][words], name, facts)
             if "error" not in facts and f"{name}_cd" in rows:
                 values = flagged(values, name, facts, nearly=rows[f"{name}_cd"].str.contains("[Pe<>]").astype(bool))
             if known := _PARAMETERS.get("".join(name.split("_")[1:2])):

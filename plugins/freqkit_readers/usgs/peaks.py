@@ -45,7 +45,6 @@ class PeakReader(fk.Reader):
             raise fk.DataError(facts["error"])
         # The survey writes no code for a missing flow, so 9999 is a flow.
         flows = pd.to_numeric(rows["peak"], errors="coerce").fillna(flows).where(lambda flow: flow >= 0)
-        facts = {"notes": []}
         table = pd.DataFrame(
             {"peak_va": flows.astype(float), "peak_cd": rows["code"]}
             | {"gage_ht": pd.to_numeric(rows["stage"], errors="coerce")}
@@ -56,7 +55,7 @@ class PeakReader(fk.Reader):
             year = measured.index[measured.index.duplicated()][0]
             raise fk.DataError(f"{file} has two peaks in water year {year}; keep the larger.")
         settings = read_settings(source.path, self.psf, sites[0])
-        facts["notes"] += settings.notes
+        facts = {"notes": settings.notes}
         if len(bare := years.difference(measured.index)):
             facts["notes"].append(fk.Note("Years with a stage but no flow, left out: {years}.", years=_listed(bare)))
         for year, since in zip(years, rows["since"], strict=True):
