@@ -33,7 +33,7 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
 
 
 @quiet
-def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> fk.Process.Fit:
+def estimate(rain: Array, notes: list[str], method: str, step: float | None, min_storms: int) -> fk.Process.Fit:
     """Fit each hour with enough wet storms, and pool the others for simulation."""
     wet = np.where(rain > 0, rain, np.nan)
     samples = [column[column > 0] for column in wet.T]
@@ -71,9 +71,8 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
         ["correlation", "pairs"],
     )
     rho, pairs = np.nan_to_num(acf["correlation"].iloc[0]), acf["pairs"].iloc[0]
-    table = pd.DataFrame(hours.implied_moments(params), index, ["mean", "sd", "skew"])
-    table.insert(0, "status", by_hour(status, "too few storms"))
-    table.insert(0, "storms", [len(x) for x in samples])
+    table = pd.DataFrame({"storms": [len(x) for x in samples], "status": by_hour(status, "too few storms")}, index)
+    table[["mean", "sd", "skew"]] = hours.implied_moments(params)
     accuracy = table[["storms"]].copy()
     for name, solution in solutions.items():
         y = pd.DataFrame(hours.scores(wet, by_hour(solution)), columns=index)
@@ -90,6 +89,7 @@ def estimate(rain: Array, method: str, step: float | None, min_storms: int) -> f
         {"hours": table, "accuracy": accuracy[enough], "autocorrelation": acf.dropna()},
         {"storms": pd.DataFrame(rain, columns=index.tolist()), "pooled": pd.DataFrame([pooled], columns=NAMES)},
         {"method": method, "resolution": float(step), "min_storms": min_storms},
+        notes,
     )
     if step:
         fit.notes.append(fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step))

@@ -52,9 +52,7 @@ class LognormalStorm(fk.Process):
         if resolution is not None and not 0 <= resolution < np.inf:
             raise fk.DataError(f"resolution={resolution!r} is not a gauge's step; give 0 or more.")
         rain, notes = estimation.read_storms(data, selection)
-        fit = estimation.estimate(rain, method, resolution, self.count("min_storms", min_storms))
-        fit.notes = notes + fit.notes
-        return fit
+        return estimation.estimate(rain, notes, method, resolution, self.count("min_storms", min_storms))
 
     def draw(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
         """n storms, one a row, NaN after each one's end."""

@@ -28,8 +28,6 @@ class DoubleShotNoise(Streamflow):
 
     name = "double_shot_noise"
     parameters = tuple(map(fk.Parameter.scale, [*NAMES, "baseflow"]))
-    defaults = MappingProxyType({"baseflow": 0.0})
-    closed = ("baseflow",)
     example = MappingProxyType(dict(zip(NAMES, (0.15, 60.0, 1.0, 0.2, 3.0, 0.04), strict=True)))
 
     def _components(self) -> list[tuple[Array, Array, Array]]:
@@ -116,8 +114,7 @@ class DoubleShotNoise(Streamflow):
         estimates, misfit = matching.match(flow.to_numpy(), simulate, start.params[NAMES].to_numpy(), seed)
         if estimates[2, 0] < estimates[5, 0]:
             estimates = np.roll(estimates, 3, axis=0)
-        with np.errstate(all="ignore"):
-            moments = periods.resampled_moments(flow, False, seed)
+        moments = periods.resampled_moments(flow, False, seed)
         estimates = np.vstack([estimates, np.full(estimates.shape[1], base)])[..., None]
         settings = {"step": start.settings["step"], "season": "year", "method": "simulation"}
         fit = self._report(flow, estimates, moments, settings)

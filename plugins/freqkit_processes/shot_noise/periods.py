@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, quiet
 
 PENTAD_STARTS = (1, 6, 11, 16, 21, 26)
 REPLICATES = 200
@@ -66,6 +66,7 @@ def seasons(flow: pd.Series, monthly: bool) -> Array:
     return np.asarray(flow.index.month) - 1 if monthly else np.zeros(len(flow), int)
 
 
+@quiet
 def resampled_moments(flow: pd.Series, monthly: bool, seed: Any, replicates: int = REPLICATES) -> Array:
     """Count, mean, s.d., skew (divisor n) and lag-one correlation, as (5, 1 + replicates, seasons).
 

@@ -20,9 +20,7 @@ class ShotNoise(Streamflow):
     """Exponential pulses of mean ``jump`` and Poisson ``rate`` decay at ``recession`` above ``baseflow``."""
 
     name = "shot_noise"
-    parameters = (*map(fk.Parameter.scale, ("rate", "jump", "recession")), fk.Parameter.scale("baseflow"))
-    defaults = MappingProxyType({"baseflow": 0.0})
-    closed = ("baseflow",)
+    parameters = tuple(map(fk.Parameter.scale, ("rate", "jump", "recession", "baseflow")))
     example = MappingProxyType({"rate": 0.7, "jump": 30.0, "recession": 0.5})
     rate: Array
     jump: Array
@@ -68,10 +66,8 @@ class ShotNoise(Streamflow):
         settings = {"step": step, "season": season or "year", "baseflow": baseflow or "none", "bias": bias or "none"}
         fit = self._report(flow, estimates, moments, settings)
         fit.notes += notes
-        fit.tables["sample_moments"]["fallback"] = np.where(no_base[0], "no base flow; ", "") + np.where(
-            no_memory[0], "correlation moved", ""
-        )
-        fit.tables["sample_moments"]["fallback"] = fit.tables["sample_moments"]["fallback"].str.strip("; ")
+        fallback = np.where(no_base[0], "no base flow; ", "") + np.where(no_memory[0], "correlation moved", "")
+        fit.tables["sample_moments"]["fallback"] = np.strings.strip(fallback, "; ")
         if no_base[0].any():
             fit.warnings.append(
                 fk.Note(

@@ -1,5 +1,6 @@
 """What single and double shot noise share: a base flow plus independent components."""
 
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ WARM_UP_YEARS = 3
 class Streamflow(fk.Process):
     """Each parameter is a number, or twelve from January on. Rates are per day or pentad, as fitted."""
 
+    defaults = MappingProxyType({"baseflow": 0.0})
+    closed = ("baseflow",)
     baseflow: Array
 
     def _components(self) -> list[tuple[Array, Array, Array]]:
@@ -138,8 +141,10 @@ class Streamflow(fk.Process):
             params if monthly else params.iloc[0].rename(None),
             int(flow.count()),
             bse if monthly else bse.iloc[0].rename(None),
+            tables={"sample_moments": table},
+            data={"observed": flow.to_frame("flow")},
+            settings=settings,
         )
-        fit.tables, fit.data, fit.settings = ({"sample_moments": table}, {"observed": flow.to_frame("flow")}, settings)
         fit.notes.append(
             fk.Note(
                 "Rates are per step. Standard errors come from {count} resamples of the record's years or blocks.",

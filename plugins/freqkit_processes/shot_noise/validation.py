@@ -23,8 +23,7 @@ def statistics(flow: pd.Series, step: str) -> pd.Series:
     rows = {("mean", "all"): flow.mean()}
     rows |= {("duration", f"{share}%"): flow.quantile(1 - share / 100) for share in EXCEEDANCE}
     if isinstance(flow.index, pd.DatetimeIndex):
-        with np.errstate(all="ignore"):
-            moments = resampled_moments(flow, True, 0, 0)[1:, 0]
+        moments = resampled_moments(flow, True, 0, 0)[1:, 0]
         for name, values in zip(("mean", "sd", "skew", "rho"), moments, strict=True):
             rows |= {(f"monthly {name}", str(month)): value for month, value in enumerate(values, 1)}
         days, month = lengths(flow.index, step), flow.index.month
