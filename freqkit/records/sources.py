@@ -18,7 +18,10 @@ def open_source(path: Path, encoding: str | None) -> Source:
         _check_size(path, path.stat().st_size)
         content = path.read_bytes()
         if content.startswith(b"\x1f\x8b"):
-            content = _gunzip(path, content)
+            # The size that a gzip file states wraps at 4 GiB and covers only its last member, so count instead.
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+                _check_size(path, stream.seek(LARGEST_FILE + 1))
+            content = gzip.decompress(content)
         if content.startswith(b"PK\x03\x04"):
             _check_size(path, sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()))
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
@@ -34,13 +37,6 @@ def checksum(path: Path) -> str:
     """The SHA-256 of the file as it lies on disk."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _gunzip(path: Path, packed: bytes) -> bytes:
-    # The size that a gzip file states wraps at 4 GiB and covers only its last member, so count instead.
-    with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
-        _check_size(path, stream.seek(LARGEST_FILE + 1))
-    return gzip.decompress(packed)
 
 
 def _check_size(path: Path, size: int) -> None:

@@ -40,11 +40,10 @@ class Steps(NamedTuple):
 
 
 def _span(duration: Any) -> pd.Timedelta:
-    if isinstance(duration, float):
-        raise TypeError
+    # pandas would take a number without a unit for nanoseconds.
+    if isinstance(duration, float) or str(duration).strip().isdigit():
+        raise ValueError
     if isinstance(duration, str):
-        if duration.strip().isdigit():
-            raise ValueError
         duration = (
             duration.lower().replace("days", "d").replace("day", "d").replace("d", "D").replace("seconD", "second")
         )

@@ -120,8 +120,8 @@ class ExpectedMoments(fk.Estimator):
             facts |= {
                 fk.Note("Regional skew"): self.regional_skew,
                 fk.Note("Regional skew MSE"): self.regional_skew_mse,
+                fk.Note("Weighted skew"): estimates.coefficients[0, 2],
             }
-            facts[fk.Note("Weighted skew")] = estimates.coefficients[0, 2]
         notes: list[str] = []
         if logs.outliers.any():
             flows = ", ".join(f"{flow:g}" for flow in np.sort(batch.bounds()[1][logs.outliers]))
