@@ -1,12 +1,10 @@
 """Estimates (shape, rho, scale1, scale2) from pairs, with their standard errors."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import Array, Rows, differentiate, invert, maximize, quiet
+from freqkit.numerics import Array, Rows, Seed, differentiate, invert, maximize, quiet
 
 REPLICATES = 500
 HIGHEST_RHO = 0.999
@@ -30,7 +28,7 @@ def _matched(pairs: Array) -> Array:
 
 
 @quiet
-def by_moments(pairs: Array, seed: Any) -> tuple[Array, Array]:
+def by_moments(pairs: Array, seed: Seed) -> tuple[Array, Array]:
     """The paper's estimates, with bootstrap errors."""
     rng = np.random.default_rng(seed)
     again = np.ma.masked_invalid([_matched(rng.choice(pairs, len(pairs))) for _ in range(REPLICATES)])

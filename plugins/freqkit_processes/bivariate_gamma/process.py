@@ -1,16 +1,21 @@
 """The bivariate gamma as a process: fitting, the Markov chain, and forecasts."""
 
+from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, Seed
 from freqkit_processes.bivariate_gamma import estimation
 from freqkit_processes.bivariate_gamma.pairs import AMOUNTS, read_pairs
 from freqkit_processes.panels import panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FEWEST_PAIRS = 5
 METHODS = ("exact", "ratio")
@@ -38,7 +43,13 @@ class BivariateGamma(fk.Process):
     scale2: Array
 
     def fit(
-        self, data: Any, *, method: str = "moments", by: Any = None, seed: Any = 0, **selection: Any
+        self,
+        data: ArrayLike | Mapping[str, ArrayLike],
+        *,
+        method: str = "moments",
+        by: str | ArrayLike | Callable[..., Hashable] | None = None,
+        seed: Seed = 0,
+        **selection: Any,
     ) -> fk.Process.Fit:
         """Fit pairs, or the two halves of each storm's two-hour maximum.
 
@@ -93,7 +104,7 @@ class BivariateGamma(fk.Process):
             params, len(pairs), bse, {"sample": sample}, {"pairs": pairs}, {"method": method}, notes, cautions
         )
 
-    def draw(self, n: int, rng: np.random.Generator, *, steps: int = 2, group: Any = None) -> pd.DataFrame:
+    def draw(self, n: int, rng: np.random.Generator, *, steps: int = 2, group: Hashable = None) -> pd.DataFrame:
         """n Markov chains of ``steps`` amounts; every amount after the first has ``scale2``."""
         one, steps = self._of(group), self.count("steps", steps)
         chain = [rng.gamma(one.shape, size=n)]
@@ -102,19 +113,19 @@ class BivariateGamma(fk.Process):
         amounts = np.transpose(chain) * np.where(np.arange(steps), one.scale2, one.scale1)
         return pd.DataFrame(amounts, columns=AMOUNTS if steps == 2 else pd.RangeIndex(1, steps + 1, name="step"))
 
-    def ratio(self, group: Any = None) -> fk.Frozen:
+    def ratio(self, group: Hashable = None) -> fk.Frozen:
         """The ``gamma_ratio`` distribution of (later / scale2) / (earlier / scale1)."""
         one = self._of(group)
         return fk.distribution("gamma_ratio")(shape=one.shape, rho=one.rho)
 
     def forecast(
         self,
-        previous: Any,
+        previous: ArrayLike,
         *,
         threshold: float | None = None,
         alpha: float = 0.05,
         method: str = "exact",
-        group: Any = None,
+        group: Hashable = None,
     ) -> pd.DataFrame:
         """The next amount's mean, mode, median, lower and upper limit, and exceedance of ``threshold``.
 
@@ -177,7 +188,7 @@ class BivariateGamma(fk.Process):
                     rows.append(pd.DataFrame({"method": method, **outcome, "width": upper - lower}))
         return pd.concat(rows).groupby("method").mean().assign(storms=len(pairs))
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The scaled ratios at Thomas positions, against the fitted distribution."""
         pairs = self.require_fit("The plot").data["pairs"]
         (ax,) = panels(ax, 1, 1)
@@ -199,7 +210,7 @@ class BivariateGamma(fk.Process):
         ax.legend()
         return ax
 
-    def _of(self, group: Any) -> "BivariateGamma":
+    def _of(self, group: Hashable) -> "BivariateGamma":
         self._require_parameters()
         if self.fitted is not None and np.ndim(self.shape):
             fk.check_choice("storm type (group=)", str(group), self.fitted.params.index)

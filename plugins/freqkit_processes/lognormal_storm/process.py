@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, Seed
 from freqkit_processes.lognormal_storm import estimation, hours
 from freqkit_processes.panels import panels
 
@@ -37,7 +38,13 @@ class LognormalStorm(fk.Process):
     rho: Array
 
     def fit(
-        self, data: Any, *, method: str = "mle", resolution: float | None = None, min_storms: int = 20, **selection: Any
+        self,
+        data: ArrayLike,
+        *,
+        method: str = "mle",
+        resolution: float | None = None,
+        min_storms: int = 20,
+        **selection: Any,
     ) -> fk.Process.Fit:
         """Fit each hour since onset across storms, dry hours left out.
 
@@ -60,7 +67,13 @@ class LognormalStorm(fk.Process):
         return pd.DataFrame(rain, pd.RangeIndex(n, name="storm"), pd.RangeIndex(1, rain.shape[1] + 1, name="hour"))
 
     def forecast(
-        self, previous: Any, *, threshold: float | None = None, alpha: float = 0.05, members: int = 2000, seed: Any = 0
+        self,
+        previous: ArrayLike,
+        *,
+        threshold: float | None = None,
+        alpha: float = 0.05,
+        members: int = 2000,
+        seed: Seed = 0,
     ) -> pd.DataFrame:
         """The rest of a storm, from the depths of its first hours.
 
@@ -83,7 +96,7 @@ class LognormalStorm(fk.Process):
             columns["exceedance"] = (totals > threshold).mean(axis=0)
         return pd.DataFrame(columns, pd.RangeIndex(len(seen) + 1, len(seen) + 1 + rain.shape[1], name="hour"))
 
-    def backtest(self, after: int = 3, *, folds: int = 5, alpha: float = 0.05, seed: Any = 0) -> pd.DataFrame:
+    def backtest(self, after: int = 3, *, folds: int = 5, alpha: float = 0.05, seed: Seed = 0) -> pd.DataFrame:
         """The ``coverage`` of forecasts made ``after`` that many hours, on runs of held-out storms."""
         fit, after, rows = self.require_fit("A backtest"), self.count("after", after), []
         rain = fit.data["storms"].to_numpy()

@@ -2,14 +2,14 @@
 
 import numbers
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, Seed
 from freqkit_processes.shot_noise import matching, periods, theory
 from freqkit_processes.shot_noise.single import RHO_RANGE
 from freqkit_processes.shot_noise.streamflow import Streamflow
@@ -36,14 +36,14 @@ class DoubleShotNoise(Streamflow):
 
     def fit(
         self,
-        data: Any,
+        data: ArrayLike,
         *,
         step: str = "day",
         season: str | None = None,
         method: str | None = None,
         baseflow: float | None = None,
         rise: float | None = None,
-        seed: Any = 0,
+        seed: Seed = 0,
     ) -> fk.Process.Fit:
         """Part the flow into a quick and a slow component.
 
@@ -96,7 +96,7 @@ class DoubleShotNoise(Streamflow):
         best.notes += notes
         return best
 
-    def _by_simulation(self, flow: pd.Series, start: fk.Process.Fit, seed: Any) -> fk.Process.Fit:
+    def _by_simulation(self, flow: pd.Series, start: fk.Process.Fit, seed: Seed) -> fk.Process.Fit:
         if flow.count() < matching.FEWEST_STEPS:
             raise fk.DataError(
                 f"{flow.count()} flows are too few for simulated moments; "
@@ -129,7 +129,7 @@ class DoubleShotNoise(Streamflow):
         return fit
 
     def _by_envelope(
-        self, flow: pd.Series, step: str, season: str | None, rise: float, base: float, seed: Any
+        self, flow: pd.Series, step: str, season: str | None, rise: float, base: float, seed: Seed
     ) -> fk.Process.Fit:
         monthly, days = season == "month", 365.25 / 72 if step == "pentad" else 1.0
         with np.errstate(all="ignore"):

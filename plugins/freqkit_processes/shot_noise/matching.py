@@ -1,11 +1,10 @@
 """Simulated moments: move the parameters until a long simulation has the record's statistics."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from freqkit.numerics import Array, quiet
+from freqkit.numerics import Array, Seed, quiet
 from freqkit_processes.shot_noise.periods import BLOCKS, REPLICATES
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.97)
@@ -35,7 +34,7 @@ def statistics(flow: Array, offset: float) -> Array:
 
 
 @quiet
-def match(flow: Array, simulate: Callable[[Array], Array], start: Array, seed: Any) -> tuple[Array, float]:
+def match(flow: Array, simulate: Callable[[Array], Array], start: Array, seed: Seed) -> tuple[Array, float]:
     """Positive estimates, as (parameters, 1 + replicates), and the r.m.s. relative misfit that is left.
 
     The replicates carry block resamples of the record through the last linearisation.

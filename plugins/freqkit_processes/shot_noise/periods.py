@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import freqkit as fk
-from freqkit.numerics import Array, quiet
+from freqkit.numerics import Array, Seed, quiet
 
 PENTAD_STARTS = (1, 6, 11, 16, 21, 26)
 REPLICATES = 200
@@ -67,7 +67,7 @@ def seasons(flow: pd.Series, monthly: bool) -> Array:
 
 
 @quiet
-def resampled_moments(flow: pd.Series, monthly: bool, seed: Any, replicates: int = REPLICATES) -> Array:
+def resampled_moments(flow: pd.Series, monthly: bool, seed: Seed, replicates: int = REPLICATES) -> Array:
     """Count, mean, s.d., skew (divisor n) and lag-one correlation, as (5, 1 + replicates, seasons).
 
     The first row is the record's and the rest resample its years. Pairs never span two months or a gap.

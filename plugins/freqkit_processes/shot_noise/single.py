@@ -1,13 +1,13 @@
 """Kanda's shot noise, without a base flow or with that of Model I or II."""
 
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import freqkit as fk
-from freqkit.numerics import Array, find_root
+from freqkit.numerics import Array, Seed, find_root
 from freqkit_processes.shot_noise import periods, theory
 from freqkit_processes.shot_noise.simulation import draw_flow
 from freqkit_processes.shot_noise.streamflow import Streamflow, name_seasons
@@ -31,13 +31,13 @@ class ShotNoise(Streamflow):
 
     def fit(
         self,
-        data: Any,
+        data: ArrayLike,
         *,
         step: str = "day",
         season: str | None = None,
         baseflow: str | None = None,
         bias: str | None = None,
-        seed: Any = 0,
+        seed: Seed = 0,
     ) -> fk.Process.Fit:
         """Match the mean, variance and lag-one correlation, and with a base flow the skew.
 
@@ -86,14 +86,14 @@ class ShotNoise(Streamflow):
             )
         return fit
 
-    def gamma_approximation(self, period: float = 1.0) -> Any:
+    def gamma_approximation(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
         """The gamma with the mean and variance of averages above the base flow, and its ``skew_error``."""
         moments = self.moments(period)
         mean = moments["mean"] - self.baseflow
         error = theory.skew_ratio(self.recession * period) - 1 if period else 0.0
         return self._table(shape=mean**2 / moments["variance"], scale=moments["variance"] / mean, skew_error=error)
 
-    def sensitivity(self, period: float = 1.0) -> Any:
+    def sensitivity(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
         """Each parameter's relative error for a unit relative error in the lag-one correlation."""
         self._require_parameters()
         if not period > 0:
@@ -115,7 +115,7 @@ class ShotNoise(Streamflow):
             v = 1 / v
         return pd.Series({"shape": shape / v, "scale": scale * factor * v, "rho": rho * v}, dtype=float)
 
-    def time_scale_error(self, factor: float) -> Any:
+    def time_scale_error(self, factor: float) -> pd.Series:
         """The relative errors in ``variance`` and ``skew`` of Nagao's rule, from one step to ``factor``.
 
         Below 1, from 1/``factor`` steps to one.
@@ -139,7 +139,7 @@ class ShotNoise(Streamflow):
             raise fk.DataError(f"With n={n}, rho={rho} is corrected to 1 or more; use a longer sample.")
         return pd.Series(theory.unbiased(sd, skew, rho, n), ["sd", "skew", "rho"])
 
-    def bias_factors(self, n: int, *, replicates: int | None = None, seed: Any = 0) -> pd.Series:
+    def bias_factors(self, n: int, *, replicates: int | None = None, seed: Seed = 0) -> pd.Series:
         """The true ``sd``, ``skew`` and ``rho`` over their mean estimates (divisor n) in samples of n."""
         if self._monthly() or self.count("n", n) < 4:
             raise fk.DataError("Bias factors need constant parameters and n of at least 4.")

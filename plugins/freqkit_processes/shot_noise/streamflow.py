@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import freqkit as fk
-from freqkit.numerics import Array
+from freqkit.numerics import Array, Seed
 from freqkit_processes.shot_noise import periods, theory, validation
 from freqkit_processes.shot_noise.simulation import draw_flow
 
@@ -27,7 +28,7 @@ class Streamflow(fk.Process):
         """Each component's rate, jump and recession."""
         raise NotImplementedError
 
-    def simulate(self, n: int = 1000, *, years: int | None = None, **options: Any) -> Any:
+    def simulate(self, n: int = 1000, *, years: int | None = None, **options: Any) -> pd.Series | pd.DataFrame:
         """Flow in n periods, or in whole ``years`` dated from 2001.
 
         Args:
@@ -66,7 +67,7 @@ class Streamflow(fk.Process):
             flow = flow + draw_flow(len(index), rng, by_period(rate), by_period(jump), by_period(recession), instant)
         return pd.Series(flow[skipped:], index[skipped:], name="flow", copy=False)
 
-    def moments(self, period: float = 1.0) -> Any:
+    def moments(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
         """The stationary ``mean``, ``variance``, ``skew`` and ``rho`` of averages over ``period`` steps.
 
         A period of 0 gives the flow at an instant, with ``rho`` one step apart.
@@ -80,16 +81,18 @@ class Streamflow(fk.Process):
             mean=mean + self.baseflow, variance=variance, skew=third / variance**1.5, rho=covariance / variance
         )
 
-    def validate(self, years: int = 1000, seed: Any = 0) -> pd.DataFrame:
+    def validate(self, years: int = 1000, seed: Seed = 0) -> pd.DataFrame:
         """Observed and simulated values and relative error of moments, flow duration, totals and extremes."""
         return validation.compare(*self._both(years, seed), self._step())
 
-    def plot(self, ax: Any = None, years: int = 1000, seed: Any = 0) -> Any:
+    def plot(self, ax: Any = None, years: int = 1000, seed: Seed = 0) -> Any:
         """Simulated against observed flow, in six panels."""
         units = self.require_fit("The plot").settings.get("units", "")
         return validation.plot(*self._both(years, seed), self._step(), units, ax)
 
-    def return_level(self, periods: Any, *, tail: str = "upper", years: int = 5000, seed: Any = 0) -> pd.DataFrame:
+    def return_level(
+        self, periods: ArrayLike, *, tail: str = "upper", years: int = 5000, seed: Seed = 0
+    ) -> pd.DataFrame:
         """The ``level`` of the year's highest (for ``tail="lower"``, lowest) step, from simulated years."""
         fk.check_choice("tail", tail, ["upper", "lower"])
         wanted = np.atleast_1d(np.asarray(periods, float))
@@ -103,7 +106,7 @@ class Streamflow(fk.Process):
         )
         return pd.DataFrame({"level": level}, pd.Index(wanted, name="period"))
 
-    def _both(self, years: int, seed: Any) -> tuple[pd.Series, pd.Series]:
+    def _both(self, years: int, seed: Seed) -> tuple[pd.Series, pd.Series]:
         observed = self.require_fit("Validation").data["observed"]["flow"]
         if isinstance(observed.index, pd.DatetimeIndex):
             return observed, self.simulate(years=years, seed=seed)
@@ -121,7 +124,7 @@ class Streamflow(fk.Process):
             raise fk.DataError("Each parameter must be one number, or twelve, one a month.")
         return (12,) in shapes
 
-    def _table(self, **columns: Array) -> Any:
+    def _table(self, **columns: Array) -> pd.Series | pd.DataFrame:
         if self._monthly():
             return pd.DataFrame(columns, pd.RangeIndex(1, 13, name="month"))
         return pd.Series({name: float(value) for name, value in columns.items()})
