@@ -21,10 +21,10 @@ CANDIDATES = (
 PEAKS_CANDIDATES = ("gpd", "exponential")
 # The families of an average, with their prior weights. docs/averaging.md has the studies behind them.
 AVERAGED = {
-    "maxima": {"gev": 1.0, "glo": 1.0, "gno": 1.0, "pearson3": 1.0},
+    "maxima": {"gev": 2.0, "glo": 4.0, "gno": 1.0, "weibull3": 3.0, "johnson3": 2.0},
     "minima": {"weibull3": 1.0, "glo": 1.0, "gno": 1.0, "pearson3": 1.0},
     "minima above zero": {"logpearson3": 1.0, "weibull": 1.0, "gamma": 1.0, "lognormal": 1.0},
-    "peaks": {"gpd": 1.0, "exponential": 1.0},
+    "peaks": {"gpd": 9.0, "exponential": 1.0},
 }
 POSTERIOR_ESTIMATOR = "bayes"
 # The two-parameter families that the staged rule tries in turn, and the SLSC that each stage asks for.

@@ -15,11 +15,11 @@ from freqkit.numerics import Array, quiet
 
 # The mean and s.d. of the L-skewness, by the kind of sample and whether the family is one of logarithms.
 L_SKEWNESS = {
-    ("maxima", False): (0.2, 0.15),
+    ("maxima", False): (0.15, 0.19),
     ("maxima", True): (0.0, 0.12),
-    ("minima", False): (0.0, 0.2),
+    ("minima", False): (0.0, 0.15),
     ("minima", True): (-0.05, 0.15),
-    ("peaks", False): (0.36, 0.11),
+    ("peaks", False): (0.36, 0.12),
     ("peaks", True): (0.2, 0.15),
 }
 # Beyond this the data are mostly one value, or the mean hardly exists.
@@ -50,17 +50,17 @@ def default_belief(family: fk.Distribution, parameter: fk.Parameter, kind: str) 
     if (table := _l_skewness(measured, name)) is not None:
         mean, sd = L_SKEWNESS[kind, on_logs]
         log_density, low, high = _normal_l_skewness(*table, mean, sd)
-        template = "{name} is such that the L-skewness{of} is normal, with mean {mean:g} and s.d. {sd:g}."
+        template = "The prior on the shape makes the L-skewness{of} normal, with mean {mean:g} and s.d. {sd:g}."
         of = fk.Note(" of the logarithms") if on_logs else ""
-        return Belief(log_density, low, high, fk.Note(template, name=name, of=of, mean=mean, sd=sd))
+        return Belief(log_density, low, high, fk.Note(template, of=of, mean=mean, sd=sd))
     if (own := parameter.prior) is not None:
 
         def declared(predictor: Array) -> Array:
             value = link.inverse(predictor)
             return own(value) + np.log(link.slopes(value)[0])
 
-        return Belief(declared, -np.inf, np.inf, fk.Note("{name} has the family's own prior.", name=name))
-    template = "{name} has a vague prior: Student's t with 3 degrees of freedom, on the scale of its {link} link."
+        return Belief(declared, -np.inf, np.inf, fk.Note("The prior on {name} is the family's own.", name=name))
+    template = "The prior on {name} is vague: Student's t with 3 degrees of freedom, on the scale of its {link} link."
     return Belief(_student, -np.inf, np.inf, fk.Note(template, name=name, link=link.name))
 
 

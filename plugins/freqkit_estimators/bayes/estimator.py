@@ -51,7 +51,7 @@ class Bayes(fk.BayesianEstimator):
                 belief = defaults.default_belief(structure.family, parameter, occurrence.kind)
                 ranges.append((belief.lower, belief.upper))
                 terms.append(partial(_of_predictor, belief.log_density, structure, name))
-                notes.append(fk.Note("Prior: {words}", words=belief.words))
+                notes.append(belief.words)
             low, high = np.max(ranges, axis=0)[0], np.min(ranges, axis=0)[1]
             if not low < high:
                 raise fk.DataError(
@@ -63,25 +63,27 @@ class Bayes(fk.BayesianEstimator):
             else:
                 lower[predictor.columns] = np.maximum(lower[predictor.columns], low)
                 upper[predictor.columns] = np.minimum(upper[predictor.columns], high)
-            if np.isfinite(parameter.regular).any():
-                template = "{name} is kept between {low:.2g} and {high:.2g}, clear of the likelihood's spikes."
+            if np.isfinite(parameter.regular).any() and structure.family is not structure.requested:
+                notes.append(fk.Note("The prior keeps clear of the likelihood's spikes."))
+            elif np.isfinite(parameter.regular).any():
+                template = "The prior keeps {name} between {low:.2g} and {high:.2g}, clear of the likelihood's spikes."
                 ends = parameter.link.inverse(np.array([low, high]))
                 notes.append(fk.Note(template, name=name, low=ends[0], high=ends[1]))
 
         if on_parameters:
             terms.append(partial(_of_parameters, on_parameters, replaced, structure))
         for name, prior in on_parameters.items():
-            notes.append(fk.Note("Prior: {name} is {words}.", name=name, words=given.in_words(prior)))
+            notes.append(fk.Note("The prior on {name} is {words}.", name=name, words=given.in_words(prior)))
         for period, prior in on_levels.items():
             terms.append(partial(_of_level, given.log_density_of(prior), period, structure, occurrence))
-            template = "Prior: the {period:g}-year level is {words}."
+            template = "The prior on the {period:g}-year level is {words}."
             notes.append(fk.Note(template, period=period, words=given.in_words(prior)))
         if flat:
             names = (
                 each.parameter.name if each.link.name == "identity" else f"{each.link.name} {each.parameter.name}"
                 for each in flat
             )
-            notes.insert(0, fk.Note("Prior: flat in {names}.", names=", ".join(names)))
+            notes.insert(0, fk.Note("The prior is flat in {names}.", names=", ".join(names)))
         columns = tuple(column for each in flat for column in range(structure.size)[each.columns])
 
         def log_density(coefficients: Array, designs: Mapping[str, Array]) -> Array:
