@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import special
 
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.fitted.fit import Fit
-from freqkit.fitted.levels import risk_of
 from freqkit.fitted.mixture import Mixture
 from freqkit.messages.note import Note
 from freqkit.numerics import weighted_mean
+from freqkit.uncertainty.targets import Exceedance
 
-# A posterior is cut short if this share of it lies within a quarter of its s.d. of the end of a regular range.
+# A posterior is cut short if this share of it lies within a quarter of its s.d. of an end of its prior.
 PILED_UP = 0.12
-# A fit is at odds with the record if it gives the most extreme value less than this chance in as many years.
+# A fit is at odds with the record if it gives its most extreme values less than this chance in as many years.
 HARDLY_POSSIBLE = 0.005
 # A family with less weight than this hardly reaches the limits of an average.
 SLIGHT = 0.01
@@ -55,29 +56,39 @@ def _inaccurate(fit: Fit) -> Iterator[str]:
 def _cut_short(fit: Fit) -> Iterator[str]:
     assert fit.uncertainty.posterior is not None
     _, points, weights = fit.uncertainty.posterior.components[0]
+    structure = fit.plan.structure
     for predictor, values in zip(
-        fit.plan.structure.predictors, fit.plan.structure.parameters(points, fit.fits.batch.designs), strict=True
+        structure.predictors, structure.parameters(points, fit.fits.batch.designs), strict=True
     ):
-        if predictor.fixed is not None or not np.isfinite(predictor.parameter.regular).any():
+        if predictor.fixed is not None:
             continue
+        ends = predictor.parameter.regular
+        if not predictor.modelled:
+            ends = predictor.link.inverse(np.r_[fit.prior.lower[predictor.columns], fit.prior.upper[predictor.columns]])
         values = values.mean(axis=-1)
         reach = np.sqrt(weighted_mean((values - weighted_mean(values, weights)) ** 2, weights)) / 4
-        for end in predictor.parameter.regular:
-            if weights[np.abs(values - end) < reach].sum() > PILED_UP:
-                template = (
-                    "The posterior of {family} presses against {name} = {end:.2g}, beyond which its likelihood has "
-                    "only spikes. The data want more skew than that, so the limits are too narrow; try another family."
-                )
-                yield Note(template, family=fit.dist.name, name=predictor.parameter.name, end=end)
+        if any(weights[np.abs(values - end) < reach].sum() > PILED_UP for end in ends):
+            template = (
+                "The posterior of {family} presses against the end of its prior on {name}. The data want to go "
+                "further, so the limits are too narrow; try another family."
+            )
+            yield Note(template, family=fit.dist.name, name=predictor.parameter.name)
 
 
 def _at_odds(fit: Fit) -> Iterator[str]:
-    if fit.model.terms or np.isnan(fit.sample.values).all():
+    """Could the model have given as many values as far out as the record's first, second, fourth, eighth...?"""
+    assert fit.uncertainty.posterior is not None
+    values = np.sort(fit.sample.values[~np.isnan(fit.sample.values)])
+    if fit.model.terms or not len(values):
         return
-    extreme = (np.nanmax if fit.plan.occurrence.tail == "upper" else np.nanmin)(fit.sample.values)
-    if (chance := risk_of(fit, extreme, fit.nobs / fit.rate, None, predictive=True)) < HARDLY_POSSIBLE:
+    counts = 2 ** np.arange(max(len(values) // 4, 1).bit_length())
+    extremes, years = values[-counts if fit.plan.occurrence.tail == "upper" else counts - 1], fit.nobs / fit.rate
+    as_many = Exceedance(fit.plan, extremes, {}, lambda frequency: special.gammainc(counts, years * frequency))
+    chances = fit.uncertainty.posterior.mean(as_many)[0]
+    if chances[worst := chances.argmin()] < HARDLY_POSSIBLE:
         template = (
-            "A value as extreme as the record's {value:g} has a chance of only {chance:.1g} in as many years under "
-            "this model, so the model or its prior is at odds with the data; check that value, and the priors."
+            "The record reaches {value:g} in {count} of {total} values, which has a chance of only {chance:.1g} under "
+            "this model, so the model or its prior is at odds with the data; check those values, and the priors. "
+            "Years of zero need zeros='mass'."
         )
-        yield Note(template, value=extreme, chance=chance)
+        yield Note(template, value=extremes[worst], count=counts[worst], total=fit.nobs, chance=chances[worst])

@@ -40,7 +40,7 @@ def average(
             that has that name.
         draws: For each family.
         seed: Fixes them.
-        **options: Those of `Model`.
+        **options: Those of `Model`. Here repeated zeros are a mass for maxima too, unless ``zeros="values"``.
     """
     for name in options:
         check_choice("option of average", name, Model.OPTIONS)
@@ -57,6 +57,9 @@ def average(
 def quiet_average(
     sample: Sample, families: Any, prior: Mapping[Any, Any] | None, draws: int, seed: Seed, options: ModelOptions
 ) -> Average:
+    if options.get("zeros") is None and np.sum(sample.values == 0) > 1 and not _any_negative(sample):
+        # Fitted as values, tied zeros would draw every family's lower end onto them, and its upper tail down too.
+        options = options | {"zeros": "mass"}
     families = _usual(sample, options) if families is None else families
     seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**31))
     estimator = registry.estimator(defaults.POSTERIOR_ESTIMATOR).with_options(draws=draws, seed=seed)
@@ -84,6 +87,9 @@ def quiet_average(
 def _usual(sample: Sample, options: ModelOptions) -> Mapping[str, float]:
     """Minima that are never negative are taken to have zero as their floor, as a fit's mass at zero does."""
     kind: str = occurrence_of(sample, options.get("tail"), options.get("zeros")).kind
-    below = sample.values < 0 if sample.censored is None else sample.censored.upper < 0
-    floored = kind == "minima" and options.get("zeros") != "values" and not below.any()
+    floored = kind == "minima" and options.get("zeros") != "values" and not _any_negative(sample)
     return defaults.AVERAGED["minima above zero" if floored else kind]
+
+
+def _any_negative(sample: Sample) -> bool:
+    return bool(np.any((sample.values if sample.censored is None else sample.censored.upper) < 0))

@@ -18,7 +18,8 @@ from xclim.indices import stats as xclim
 
 import freqkit as fk
 
-PARENT = fk.distribution("gev")(100, 30, 0.1)
+GEV = fk.distribution("gev")
+PARENT = GEV(100, 30, 0.1)
 YEARS, CELLS, SINGLES = 70, 10_000, 20
 FGEV = """
 x <- matrix(scan("stdin", quiet = TRUE), 70)
@@ -84,10 +85,43 @@ def one_record(few):
     row("Profile limits for three periods", seconds, f"{seconds / scipy:.2f} of one `genextreme.fit`")
     seconds = best(lambda: [fk.compare(x) for x in columns], 2) / SINGLES
     row("`compare`: 11 families, each jackknifed", seconds, f"{seconds / scipy:.1f} times one `genextreme.fit`")
+    average = best(lambda: [fk.average(x).return_level(100) for x in columns], 2) / SINGLES
+    row("`average`: 5 families, with a level and its limits", average, f"{average / seconds:.2f} of `compare`")
+
+
+def posterior(few):
+    """A sampler's effective draws are the posterior's variance over the variance of its mean from run to run."""
+    from emcee.autocorr import integrated_time
+
+    series = dated(few)
+    model, began = EVA.from_extremes(series, block_size="365.2425D"), time.perf_counter()
+    model.fit_model(model="Emcee", distribution="genextreme", n_walkers=20, n_samples=1500)
+    seconds, trace = time.perf_counter() - began, model.model.trace[:, 200:]
+    levels = stats.genextreme.isf(0.01, *np.moveaxis(trace, -1, 0)).T
+    theirs = seconds / (levels.size / integrated_time(levels[..., None], quiet=True)[0])
+    flat = {"shape": stats.uniform(-1, 3), "scale": np.zeros_like}
+
+    def ours(seed=0):
+        return fk.fit(series, method="bayes", prior=flat, seed=seed)
+
+    np.testing.assert_allclose(ours().return_level(100)["level"], np.median(levels), 0.03)
+    runs = np.array([GEV.isf(0.01, *ours(seed).posterior.to_dataarray().to_numpy()[:, 0]) for seed in range(40)])
+    # Evenly spread points can beat independent ones, and no credit is taken for that.
+    effective = min(runs.var() / runs.mean(axis=1).var(ddof=1), ours().posterior.attrs["effective_draws"])
+    seconds = best(lambda: ours().return_level(100)) / effective
+    row(
+        "A GEV posterior, an effective draw of a level",
+        seconds,
+        f"{theirs / seconds:,.0f} times faster than pyextremes",
+    )
+
+
+def dated(few):
+    return pd.Series(few[:, 0].to_numpy(), pd.date_range("1950-07-01", periods=YEARS, freq="365D"), name="rain")
 
 
 def bootstrap(few):
-    series = pd.Series(few[:, 0].to_numpy(), pd.date_range("1950-07-01", periods=YEARS, freq="365D"), name="rain")
+    series = dated(few)
     model = EVA.from_extremes(series, block_size="365.2425D")
     model.fit_model(distribution="genextreme")
     began = time.perf_counter()
@@ -185,6 +219,7 @@ def main():
     row("xclim's GEV fit, a cell", xclim_time, "")
     one_record(few)
     bootstrap(few)
+    posterior(few)
     fields(rain, xclim_time)
     cores()
     scaling()

@@ -149,3 +149,27 @@ def test_the_three_kinds_of_file_each_give_a_report(run, shared, tmp_path, annua
     for subject, arguments in jobs.items():
         run("analyze", *arguments, "--report", "out.html")
         assert subject in (tmp_path / "out.html").read_text(encoding="utf-8").partition("</h1>")[0]
+
+
+def test_the_average_is_a_table_of_its_own(run):
+    levels, averaged = (
+        table(run("analyze", "--example", "osaka", "--format", "csv", "--table", name)).set_index("period")
+        for name in ("levels", "averaged")
+    )
+    wanted = fk.average(fk.datasets.load("osaka"))
+    assert set(levels["family"]) == {"gumbel"}
+    assert averaged["upper"].tolist() == pytest.approx(wanted.return_level()["upper"].tolist())
+    assert averaged["predictive"].tolist() == pytest.approx(wanted.predictive_level().tolist())
+
+
+def test_three_durations_fit_on_two_screens(run, daily):
+    result = run("analyze", "daily.csv", "--durations", "1,2,3")
+    assert len((result.stdout + result.stderr).splitlines()) <= 80
+
+
+def test_priors_are_given_by_mean_and_sd(run):
+    arguments = ["--method", "bayes", "--prior", "shape=0,0.1", "--prior", "500=260,30", "--format", "csv"]
+    found = table(run("fit", "--example", "osaka", *arguments))
+    prior = {"shape": stats.norm(0, 0.1), 500: stats.norm(260, 30)}
+    wanted = fk.fit(fk.datasets.load("osaka"), method="bayes", prior=prior).predictive_level()
+    assert found["predictive"].tolist() == pytest.approx(wanted.tolist())

@@ -50,15 +50,18 @@ def folder(tmp_path_factory):
 def test_it_leads_with_the_design_value_and_keeps_its_order(folder, osaka):
     text = text_of(folder / "out.html")
     level, _, lower, upper = fk.fit(osaka, dist="sqrt_et").return_level(100).iloc[0]
-    assert (
-        f"The 100-year level is {level:.1f} mm (95% limits {lower:.1f} to {upper:.1f})" in text.partition("Table 1")[0]
-    )
+    lead, average = text.partition("Table 1")[0], fk.average(osaka)
+    averaged = "level is {0:.1f} mm (95% limits {2:.1f} to {3:.1f})".format(*average.return_level(100).iloc[0])
+    predictive = f"The predictive level is {average.predictive_level(100).iloc[0]:.1f} mm"
+    chosen = f"gives {level:.1f} mm (95% limits {lower:.1f} to {upper:.1f}) by sqrt_et. Its limits hold only if"
+    assert lead.index(averaged) < lead.index(predictive) < lead.index(chosen)
     assert f"its 100-year level ({level:.1f}) varies least" in text
     headings = re.findall("<h2>(.*)</h2>", (folder / "out.html").read_text("utf-8"))
     assert [heading.split()[-1] for heading in headings] == [
         "values",
         "out",
         "data",
+        "families",
         "Candidates",
         "why",
         "Figures",

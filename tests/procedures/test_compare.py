@@ -12,8 +12,13 @@ def test_osaka_chooses_sqrt_et_as_the_paper_does(osaka, screen):
     assert choice.jackknife.loc[("sqrt_et", 100), ["corrected", "se"]].tolist() == pytest.approx(
         [203.56, 13.58], rel=1e-3
     )
-    assert "normal is screened out" in choice.summary()
-    assert len(choice.plot().lines) == 12
+    assert not choice.table.at["normal", "passed"]
+    assert "A candidate passed if" in choice.summary()
+    assert "is screened out" not in choice.summary()
+    lines = {line.get_label(): line for line in choice.plot().lines}
+    periods, levels = lines["Average"].get_data()
+    assert len(lines) == 13
+    assert levels == pytest.approx(choice.average.return_level(periods)["level"])
 
 
 def test_the_top_three_rule_keeps_the_papers_five(osaka):
@@ -60,3 +65,25 @@ def test_a_simulated_pvalue_is_scipys(osaka):
 def test_ppcc_is_the_correlation_with_the_quantiles(osaka):
     wanted = np.corrcoef(np.log(np.sort(osaka)), stats.norm.ppf((np.arange(1, 93) - 0.375) / 92.25))[0, 1]
     assert fk.fit(osaka, dist="lognormal").criterion("ppcc", positions="blom") == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("parent", "winner"),
+    [
+        (fk.distribution("gumbel")(100, 30), "gumbel"),
+        (fk.distribution("gamma")(scale=5, shape=20), "gamma"),
+        (fk.distribution("sqrt_et")(1.0, 20), "sqrt_et"),
+        (fk.distribution("gev")(100, 30, -0.5), "gev"),
+    ],
+)
+def test_the_staged_rule_stops_at_the_first_stage_that_fits(parent, winner):
+    choice = fk.compare(parent.ppf((np.arange(60) + 0.5) / 60), ["gumbel", "gamma", "sqrt_et", "gev"], screen="staged")
+    assert choice.table.query("passed").index.tolist() == [winner]
+
+
+def test_figure_2_has_the_densities_of_the_corrected_parameters(osaka):
+    values = osaka.to_numpy()
+    left_out = np.mean([stats.gumbel_r.fit(np.delete(values, i)) for i in range(92)], axis=0)
+    corrected = 92 * np.array(stats.gumbel_r.fit(values)) - 91 * left_out
+    x, density = fk.compare(osaka, ["gumbel"], screen=None).plot_histogram(corrected=True).lines[0].get_data()
+    assert density == pytest.approx(stats.gumbel_r.pdf(x, *corrected), rel=1e-3)

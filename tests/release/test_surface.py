@@ -18,6 +18,8 @@ HOOKS = {
     "process": "freqkit_processes",
     "reader": "freqkit_readers",
 }
+# "auto" is "delta" for every released estimator; `test_outputs` and `test_saved` hold the numbers.
+WIDENED = {"FieldResults": ["return_level: ci no longer defaults to 'delta'"]}
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +31,7 @@ def instances():
 def test_members_and_signatures(release, name, recorded, instances):
     # After the colon comes an attribute, never a private module of that name.
     subject = instances[name] if name in instances else pkgutil.resolve_name(name.replace(".", ":", 1))
-    assert list(surface.breaks(recorded, subject)) == []
+    assert list(surface.breaks(recorded, subject)) == WIDENED.get(name, [])
 
 
 @each_entry("plugins.json")

@@ -24,6 +24,7 @@ def windows(osaka):
     [
         lambda x: fk.fit(x.mask(x > 200), dist="lognormal3", method="pwm"),
         lambda x: fk.fit(x, method="gmle", prior={"shape": stats.norm(0, scale=0.1)}),
+        lambda x: fk.fit(x, method="bayes", prior={"shape": stats.norm(0, 0.2), 500: stats.norm(300, 50)}, seed=3),
         lambda x: fk.fit(fk.Censored.type2(x, left=5), dist=stats.gumbel_r, cov_type="expected"),
         lambda x: fk.fit(
             fk.FloodRecord(x, thresholds=[(1850, 1888, 300)]), method="ema", regional_skew=0, regional_skew_mse=0.3
@@ -56,6 +57,25 @@ def test_format_1_opens(osaka):
     for name, fresh in fits.items():
         levels = [results.return_level(100, at)["upper"].to_numpy() for results in (fk.load(SAVED / name), fresh)]
         assert levels[0] == pytest.approx(levels[1], rel=1e-4)
+
+
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_a_loaded_average_is_the_same(osaka, tmp_path, tail):
+    (first := fk.average(osaka.mask(osaka < 50, 0), tail=tail, seed=4)).save(tmp_path / "average.nc")
+    assert str(fk.load(tmp_path / "average.nc").summary()) == str(first.summary())
+
+
+def test_a_loaded_bayesian_field_says_that_it_has_no_draws(osaka, tmp_path):
+    (first := fk.fit_field(windows(osaka), method="bayes", draws=512)).save(tmp_path / "field.nc")
+    xr.testing.assert_allclose((second := fk.load(tmp_path / "field.nc")).params, first.params)
+    with pytest.warns(fk.FreqkitWarning, match="no data to draw from"):
+        second.return_level(100)
+
+
+def test_format_2_opens():
+    """It adds the average. This file must never be written again."""
+    average = fk.load(SAVED.with_name("format2") / "average.nc")
+    assert average.predictive_level(100)[100] == pytest.approx(219.0, rel=0.005)
 
 
 def edited(tmp_path, attrs=None, **model):

@@ -33,6 +33,8 @@ def summarize_choices(findings: Findings) -> Summary:
         )
     elif several:
         reasons = findings.gathered(lambda part: part.doubt[1:])
+    else:
+        facts["Why"], *reasons = reasons
     caption = f"Candidates, with the {choice.period:g}-year level and its jackknife error"
     candidates = pd.DataFrame({name: _verdicts(each) for name, each in choices.items()}) if several else choice.table
     return Summary(
@@ -58,7 +60,8 @@ def _levels(findings: Findings) -> dict[str, pd.DataFrame]:
         return levels_table(table, findings.alpha)
     if kind is None:
         return {"Return levels": table[["averaged", "predictive", "chosen"]]}
-    return {f"Return levels, with {100 * (1 - findings.alpha):g}% limits (the chosen fit's are {kind} limits)": table}
+    confidence = f"{100 * (1 - findings.alpha):g}%"
+    return {f"Return levels: averaged, with {confidence} limits; and chosen, with {confidence} {kind} limits": table}
 
 
 def _verdicts(choice: Choice) -> pd.Series:
@@ -79,4 +82,4 @@ def _notes(part: Part) -> list[str]:
     notes = [*part.fit.sample.notes, *part.conventions, *part.cautions, *candidate_notes(choice, screened_out=False)]
     if screened and "screen" in choice.options:
         notes.append(screening_rule(choice.options))
-    return notes
+    return [note for note in notes if note != choice.reason]

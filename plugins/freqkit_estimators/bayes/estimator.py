@@ -80,7 +80,7 @@ class Bayes(fk.BayesianEstimator):
             notes.append(fk.Note(template, period=period, words=given.in_words(prior)))
         if flat:
             names = (
-                each.parameter.name if each.link.name == "identity" else f"{each.link.name} {each.parameter.name}"
+                each.parameter.name if each.link.name == "identity" else f"{each.link.name}({each.parameter.name})"
                 for each in flat
             )
             notes.insert(0, fk.Note("The prior is flat in {names}.", names=", ".join(names)))
