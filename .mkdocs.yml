@@ -8,7 +8,8 @@ theme:
 extra_css: [site.css]
 nav:
   - Quick start: index.md
-  - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, samples.md, censoring.md, bulletin17c.md,
+  - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, samples.md,
+             thresholds.md, censoring.md, bulletin17c.md,
              formulas.md, fields.md, processes.md, plugins.md]
   - Reference: [methods.md, translating.md, storage.md, limits.md, api.md]
   - Evidence: [robustness.md, speed.md, sqrt_et.md]

@@ -2,6 +2,7 @@ from . import datasets as datasets
 from . import numerics as numerics
 from . import testing as testing
 from .contracts.batch import Batch as Batch
+from .contracts.batch import Exposure as Exposure
 from .contracts.criterion import Criterion as Criterion
 from .contracts.criterion import Fitted as Fitted
 from .contracts.distribution import Distribution as Distribution
@@ -62,6 +63,7 @@ from .records.blocks import block_maxima as block_maxima
 from .records.blocks import block_minima as block_minima
 from .records.censored import Censored as Censored
 from .records.flood_record import FloodRecord as FloodRecord
+from .records.largest import largest as largest
 from .records.lmoments import sample_lmoments as sample_lmoments
 from .records.peaks import peaks_over_threshold as peaks_over_threshold
 from .records.reading import read_record as read_record

@@ -30,6 +30,7 @@ from freqkit.cli.options import PATH, listed, literal, named, taken
 @shared.model
 @shared.levels
 @shared.blocking
+@shared.peaks
 @named("--chunks", help="Work in chunks of this size with Dask, such as lat=50,lon=50.")
 @click.option("--workers", type=click.IntRange(1), help="Threads.  [default: one a core, up to four]")
 @shared.formatting
@@ -65,14 +66,15 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         data = _samples(dataset, formula, options)
         arguments = (formula, data) if formula else (data,)
         model = shared.estimator_options(options, levels) | taken(
-            options, "method", "dim", "fixed", "tail", "zeros", "workers"
+            options, "method", "dim", "fixed", "tail", "zeros", "per_year", "workers"
         )
         if several:
             choice = fk.compare_field(*arguments, candidates=families, **taken(options, "criterion"), **model)
             found = choice.return_level(periods, **levels).assign(choice=choice.choice, score=choice.scores)
             write_dataset(found.drop_encoding(), target, None)
         else:
-            fk.fit_field(*arguments, **model | {"dist": next(iter(families), None)}).save(target, periods, **levels)
+            model["dist"] = next(iter(families), None)
+            fk.fit_field(*arguments, **model).save(target, periods, **levels)
     outputs.wrote(target)
     _describe(target, several, max(periods), levels.get("at"), options)
 
@@ -118,12 +120,16 @@ def _samples(dataset: Any, formula: str | None, options: dict[str, Any]) -> Any:
         raise fk.DataError(f"The file has the variables {', '.join(names) or '(none)'}; choose one with variable=.")
     fk.check_choice("variable", name := name or names[0], names)
     years, blocks = getattr(dataset.get_index(dim), "year", None), taken(options, "duration", *shared.BLOCKING)
-    if not blocks and (years is None or len(set(years)) == len(years)):
+    if peaks := taken(options, "threshold", "separation", "years"):
+        if "threshold" not in peaks or set(blocks) - {"months", "days", "absent", "aggregate"}:
+            raise click.UsageError("Peaks take --threshold, with --separation, --years and a season, but no blocks.")
+        return fk.peaks_over_threshold(dataset[name], tail=options["tail"] or "upper", dim=dim, **peaks, **blocks)
+    if not blocks and (years is None or len(set(years)) == len(years) or options["per_year"]):
         return dataset[name].assign_coords(
             {other: dataset[other] for other in names if formula and other != name and other in formula}
         )
     extremes = (fk.block_minima if options["tail"] == "lower" else fk.block_maxima)(dataset[name], dim=dim, **blocks)
-    options["dim"] = "year"
+    options["dim"] = next(iter(set(extremes.dims) - set(dataset[name].dims)), dim)
     return extremes.rename(name)
 
 

@@ -55,7 +55,14 @@ def read(
         screening = fk.screen(found)
         found, notes = screening.table, notes + screening.findings
     elif what == "thresholds":
-        found = fk.scan_thresholds(found, **taken(sampling, "separation", "years")).table
+        found = fk.scan_thresholds(
+            found,
+            **{
+                name: sampling[name]
+                for name in ("separation", "years", "tail", "months", "days", "absent")
+                if name in sampling
+            },
+        ).table
     elif what == "storms":
         for name in (settings := options["settings"] or {}):
             fk.check_choice("option of storms", name, fk.storms.__kwdefaults__ or ())

@@ -33,6 +33,7 @@ class _Data(NamedTuple):
 @click.option("--positions", type=literal, metavar="NAME", help="Plotting positions: hazen (the default), cunnane, ...")
 @click.option("--criterion", metavar="NAME", help="Choose by this criterion alone, such as aic.")
 @shared.model
+@shared.one_site
 @shared.levels
 @shared.presenting
 @click.option("--save", type=PATH, help="Save the chosen fit, for `freqkit show` or Python: .nc or .zarr.")
@@ -58,10 +59,10 @@ def analyze(
     shared.check_covariates(options, formula)
     if save and durations and len(durations) > 1:
         raise click.UsageError("--save holds one fit; give one duration.")
-    levels, choosing = shared.level_options(options), taken(options, *CHOOSING, "fixed", "zeros")
+    data = _data(files, formula, options)
+    levels, choosing = shared.level_options(options), taken(options, *CHOOSING) | _fitting(options)
     choosing |= {"screen": None} if choosing.get("screen") == "none" else {}
     choosing |= taken(levels, "periods") | {name: levels[name] for name in ("seed",) if name in levels}
-    data = _data(files, formula, options)
 
     from freqkit.engine import defaults
     from freqkit.procedures.analysis import compare_each
@@ -82,6 +83,7 @@ def analyze(
 @click.option("--formula", help="Such as '~ year' or 'peak ~ year + soi; scale ~ year'.")
 @click.option("--duration", "--durations", type=literal, metavar="D", help="A moving window, such as 3 steps or 3D.")
 @shared.model
+@shared.one_site
 @shared.levels
 @shared.presenting
 @click.option("--save", type=PATH, help="Save the fit, for `freqkit show` or Python: .nc or .zarr.")
@@ -104,8 +106,9 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
     data = _data(files, [formula] if formula else [], options)
     model = (
         shared.estimator_options(options, levels)
-        | taken(options, "dist", "method", "fixed", "zeros")
-        | {"tail": data.sampling.tail}
+        | taken(options, "dist", "method")
+        | _fitting(options)
+        | data.sampling.stated
     )
     sample = data.sample_of(duration)
     results = fk.fit(data.formulas[0], sample, **model) if formula else fk.fit(sample, **model)
@@ -148,8 +151,17 @@ def show(file: Path, **options: Any) -> None:
         outputs.draw(saved.plot, options["plot"])
 
 
+def _fitting(options: dict[str, Any]) -> dict[str, Any]:
+    table = options["covariates"]
+    return taken(options, *shared.FITTING) | ({"covariates": fk.read_table(table)} if table else {})
+
+
 def _check_outputs(files: tuple[Path, ...], save: Path | None, options: dict[str, Any]) -> None:
-    sources = [*files, *([Path(options["psf"])] if options.get("psf") else [])]
+    sources = [
+        *files,
+        *([Path(options["psf"])] if options.get("psf") else []),
+        *filter(None, [options.get("covariates")]),
+    ]
     outputs.check_outputs(sources, [save, options["plot"], *options["report"]])
     if options["report"]:
         from freqkit.presentation.reports.writing import check_path
@@ -165,12 +177,11 @@ def _data(files: tuple[Path, ...], formulas: Sequence[str], options: dict[str, A
     reading, sampling = inputs.reader_options(options), Sampling(**taken(options, *shared.SAMPLING))
     censoring = options["censor_below"], options["censor_above"]
     if formulas and files and not options["bounds"] and censoring == (None, None):
-        source, formulas = inputs.for_formulas(files, formulas, reading)
+        source, formulas = inputs.for_formulas(files, formulas, reading, reduced=options["per_year"] is not None)
     else:
         source = inputs.record_of(files, options["example"], options["bounds"], reading)
+    # Values that are said to be extremes already are not reduced again.
+    reduced = sampling.of if options["per_year"] is None else sampling.as_it_is
     return _Data(
-        lambda duration: inputs.censored(sampling.of(source, duration), *censoring),
-        list(formulas),
-        sampling,
-        source.attrs,
+        lambda duration: inputs.censored(reduced(source, duration), *censoring), list(formulas), sampling, source.attrs
     )

@@ -49,15 +49,20 @@ def record_of(files: tuple[Path, ...], example: str | None, bounds: str | None, 
     return fk.Censored(table[ends[0]], table[ends[1]])
 
 
-def for_formulas(files: tuple[Path, ...], formulas: Sequence[str], reading: dict[str, Any]) -> tuple[Any, list[str]]:
+def for_formulas(
+    files: tuple[Path, ...], formulas: Sequence[str], reading: dict[str, Any], *, reduced: bool
+) -> tuple[Any, list[str]]:
     """The file's table if its rows are the sample, and otherwise the record; and the formulas to go with it."""
+    from freqkit.records.dates import annual_labels
+
     table = table_of(files[:1], reading)
     response = formulas[0].partition("~")[0].strip(" `")
     if response and response not in table:
         return table_of(files, reading), list(formulas)
-    record = fk.read_record(files, **reading | ({"column": response} if response else {}))
-    years = getattr(record.index, "year", ())
-    if len(files) > 1 or isinstance(record, fk.Censored) or len(years) > 2 * len(set(years)):
+    reading = reading | ({"column": response} if response else {})
+    record = fk.read_record(files, **reading)
+    unreduced = hasattr(record.index, "year") and annual_labels(record.index) is None
+    if len(files) > 1 or isinstance(record, fk.Censored) or (unreduced and not reduced):
         # Coded peaks and daily values have to become a sample first, and then only its times are covariates.
         return record, list(formulas)
     table[record.name], table.attrs = record.to_numpy(), record.attrs

@@ -87,23 +87,30 @@ reading = together(
     named("--read-option", help="Another option of the reader."),
 )
 
-BLOCKING = ("year_start", "months", "min_coverage", "aggregate")
+BLOCKING = ("year_start", "months", "min_coverage", "aggregate", "days", "absent", "block")
 blocking = together(
     click.option("--minima", is_flag=True, help="Low flows and other minima; the same as --tail lower."),
     click.option("--tail", metavar="SIDE", help="upper (the default) or lower."),
     click.option("--year-start", "--water-year", type=int, metavar="MONTH", help="The first month of a water year."),
     listed("--months", kind=int, metavar="6,7,8", help="Use only this season."),
     click.option("--min-coverage", type=float, help="The share of a year that must be observed.  [default: 0.9]"),
-    click.option("--aggregate", metavar="HOW", help="sum or mean over a duration.  [default: sum; mean for minima]"),
+    click.option("--aggregate", metavar="HOW", help="sum or mean over a duration.  [default: by the units]"),
+    listed("--days", metavar="06-15,09-15", help="Use only this season: its first and last date, or day of the year."),
+    click.option("--absent", metavar="STATE", help="dry, if the file lists only wet times.  [default: missing]"),
+    click.option("--block", type=literal, metavar="KIND", help="year (the default), month, or a count of values."),
 )
 
-SAMPLING = ("tail", *BLOCKING, "threshold", "separation", "years")
+SAMPLING = ("tail", *BLOCKING, "threshold", "separation", "years", "largest")
+peaks = together(
+    click.option("--threshold", type=float, help="Take the peaks over this, in place of one value a year."),
+    click.option("--separation", type=literal, metavar="LENGTH", help="What parts two peaks, such as 3 steps or 3D."),
+    click.option("--years", type=float, help="For peaks: the length of a list of events, or of an undated record."),
+)
 sampling = together(
     click.option("--example", metavar="NAME", help="Use a bundled record: osaka or kyoto."),
     blocking,
-    click.option("--threshold", type=float, help="Take the peaks over this, in place of one value a year."),
-    click.option("--separation", type=literal, metavar="LENGTH", help="What parts two peaks, such as 3 steps or 3D."),
-    click.option("--years", type=float, help="For peaks: the length of a record that has no dates."),
+    peaks,
+    click.option("--largest", type=click.IntRange(1), metavar="R", help="Take each year's R largest values."),
     click.option("--bounds", metavar="LOWER,UPPER", help="Two columns that bound each value; an empty end is open."),
     click.option("--censor-below", type=float, metavar="VALUE", help="Smaller values are known only to be below it."),
     click.option("--censor-above", type=float, metavar="VALUE", help="Larger values are known only to be above it."),
@@ -115,6 +122,13 @@ model = together(
     named("--prior", help="A normal prior as its mean and s.d., such as shape=0,0.25, or 500=480,80 for a level."),
     named("--fix", "--fixed", "fixed", help="Hold a parameter, such as shape=0.1."),
     click.option("--zeros", metavar="RULE", help="mass makes years of zero a point mass."),
+    click.option("--per-year", type=float, help="The values are already extremes of blocks, this many to a year."),
+)
+
+FITTING = ("fixed", "zeros", "per_year", "point_process")
+one_site = together(
+    click.option("--point-process", is_flag=True, default=None, help="Fit peaks by the annual maximum's family."),
+    click.option("--covariates", type=PATH, help="A table of the formula's covariates, by year or date."),
 )
 
 LEVELS = ("periods", "aep", "at", "ci", "alpha", "replicates", "seed")
@@ -164,7 +178,11 @@ def check_covariates(options: dict[str, Any], formula: Any) -> None:
 
 def estimator_options(options: dict[str, Any], levels: dict[str, Any]) -> dict[str, Any]:
     """Those of --set, with --prior, and with --seed for an estimator that takes one."""
+    from freqkit.engine.defaults import POSTERIOR_ESTIMATOR
+
     found = dict(options["settings"] or {})
+    if options["prior"] and not options["method"]:
+        options["method"] = POSTERIOR_ESTIMATOR
     if options["method"] and "seed" in levels and "seed" in fk.estimator(options["method"]).options:
         found = {"seed": levels["seed"], **found}
     for name, pair in (options["prior"] or {}).items():

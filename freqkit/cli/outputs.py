@@ -117,7 +117,9 @@ def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, 
         else:
             about = {"options": findings.options, "versions": findings.versions, "sha256": findings.checksums}
             click.echo(tabular.as_json({**found, "notes": notes, **about}), nl=False)
-        tell(notes)
+        tell(
+            notes if len(findings.parts) == 1 else [*findings.gathered(lambda part: part.notes), *findings.across_parts]
+        )
     for path in options["report"]:
         write_report(findings or numbers, path, lang=options["lang"], title=options["title"], command=command)
         wrote(path)

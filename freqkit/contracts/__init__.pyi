@@ -1,10 +1,14 @@
+from .arguments import Absent as Absent
 from .arguments import Aggregate as Aggregate
 from .arguments import ArrayData as ArrayData
 from .arguments import AverageLimits as AverageLimits
+from .arguments import Block as Block
+from .arguments import BlockOptions as BlockOptions
 from .arguments import Candidates as Candidates
 from .arguments import CovarianceKind as CovarianceKind
 from .arguments import CovariatesLike as CovariatesLike
 from .arguments import CriterionLike as CriterionLike
+from .arguments import Days as Days
 from .arguments import Duration as Duration
 from .arguments import Durations as Durations
 from .arguments import EstimatorLike as EstimatorLike
@@ -17,6 +21,7 @@ from .arguments import ModelOptions as ModelOptions
 from .arguments import Months as Months
 from .arguments import Numbers as Numbers
 from .arguments import PathLike as PathLike
+from .arguments import PeakOptions as PeakOptions
 from .arguments import Positions as Positions
 from .arguments import ProcessLike as ProcessLike
 from .arguments import ReaderLike as ReaderLike
@@ -24,11 +29,13 @@ from .arguments import ReportOptions as ReportOptions
 from .arguments import ScipyCensored as ScipyCensored
 from .arguments import SimulationOptions as SimulationOptions
 from .arguments import Tail as Tail
+from .arguments import ThresholdLike as ThresholdLike
 from .arguments import ValuesLike as ValuesLike
 from .arguments import Zeros as Zeros
 from .arguments import check_alpha as check_alpha
 from .arguments import check_count as check_count
 from .batch import Batch as Batch
+from .batch import Exposure as Exposure
 from .criterion import Criterion as Criterion
 from .criterion import Fitted as Fitted
 from .distribution import Distribution as Distribution

@@ -49,11 +49,15 @@ CovariatesLike: TypeAlias = Mapping[str, Any] | ArrayData
 Duration: TypeAlias = int | str | datetime.timedelta
 Durations: TypeAlias = Duration | Sequence[Duration] | None
 Months: TypeAlias = int | Sequence[int] | None
+Days: TypeAlias = Sequence[int] | Sequence[str] | None
+ThresholdLike: TypeAlias = float | ArrayData
 PathLike: TypeAlias = str | os.PathLike[str]
 
 Tail: TypeAlias = Literal["upper", "lower"]
 Zeros: TypeAlias = Literal["mass", "values"]
 Aggregate: TypeAlias = Literal["sum", "mean"]
+Block: TypeAlias = Literal["year", "month"] | int
+Absent: TypeAlias = Literal["missing", "dry"]
 CovarianceKind: TypeAlias = Literal["observed", "expected"]
 LimitsKind: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", "posterior", None]
 AverageLimits: TypeAlias = Literal["auto", "posterior", None]
@@ -66,6 +70,29 @@ class ModelOptions(TypedDict, total=False):
     tail: Tail | None
     zeros: Zeros | None
     weights: ValuesLike | None
+    threshold: ThresholdLike | None
+    years: float | None
+    per_year: float | None
+    point_process: bool
+    covariates: "CovariatesLike | None"
+
+
+class PeakOptions(TypedDict, total=False):
+    years: float | None
+    tail: Tail
+    months: Months
+    days: Days
+    absent: Absent | None
+    aggregate: Aggregate | None
+    dim: str
+
+
+class BlockOptions(TypedDict, total=False):
+    aggregate: Aggregate | None
+    dim: str
+    block: Block
+    days: Days
+    absent: Absent
 
 
 class SimulationOptions(TypedDict, total=False):

@@ -3,11 +3,22 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from freqkit.numerics import Array, Mask, quiet, sorted_lmoments
+
+
+class Exposure(NamedTuple):
+    """Where a Poisson process was watched: above each of some levels, for some years, under some covariates.
+
+    The arrays are (samples or 1, stretches), and the designs as for a `Batch`.
+    """
+
+    levels: Array
+    years: Array
+    designs: Mapping[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +37,7 @@ class Batch:
         ceiling: See ``floor``.
         historic: If known, which observations lie outside the gauged record.
         designs: For each modelled parameter, its design matrix as (samples or 1, terms, observations).
+        exposure: If given, the values are all the points of a Poisson process that were seen in it.
     """
 
     values: Array
@@ -35,6 +47,7 @@ class Batch:
     ceiling: Array = None
     historic: Mask = None
     designs: Mapping[str, Array] = field(default_factory=dict)
+    exposure: Exposure | None = None
 
     @classmethod
     def from_bounds(cls, lower: Array, upper: Array, **others: Array) -> Self:
@@ -144,7 +157,11 @@ class Batch:
         def pick(array: Array) -> Array:
             return array if len(array) == 1 else array[samples]
 
-        return self._rearranged(lambda array: array[samples], pick)
+        taken = self._rearranged(lambda array: array[samples], pick)
+        if self.exposure is None:
+            return taken
+        levels, years, designs = self.exposure
+        return replace(taken, exposure=Exposure(pick(levels), pick(years), {n: pick(d) for n, d in designs.items()}))
 
     def resample(self, positions: Array) -> Self:
         """New samples from a batch of one: each row of ``positions`` lists the observations of one."""
@@ -164,9 +181,18 @@ class Batch:
 
     @property
     def rough(self) -> "Batch":
-        """A stand-in without censoring, good for starting values and for nothing else."""
+        """A stand-in without censoring or exposure, good for starting values and for nothing else."""
         # Caching a batch on itself would be a cycle, and keep every block of a field in memory.
-        return self._rough if self.is_censored else self
+        return self._like_maxima if self.exposure else self._rough if self.is_censored else self
+
+    @cached_property
+    def _like_maxima(self) -> "Batch":
+        """The points that lie where as many years' maxima would: the k-th largest is passed k times in those years."""
+        assert self.exposure is not None
+        years = max(round(self.exposure.years.sum(axis=1).mean()), 12)
+        ranks = np.floor(-years * np.log1p(-(np.arange(years) + 0.5) / years))
+        kept = np.isin(np.argsort(np.argsort(-self.values, axis=1), axis=1), ranks)
+        return Batch(np.where(kept, self.values, np.nan), designs=self.designs)
 
     @cached_property
     def _rough(self) -> "Batch":

@@ -74,6 +74,7 @@ class Estimator(Configurable):
     Attributes:
         takes_censored: Whether `fit` understands censored observations. If not, it is never given any.
         takes_covariates: Likewise for design matrices.
+        takes_points: Likewise for the points of a Poisson process, as `Likelihood` does: see `Batch.exposure`.
         takes_zeros: Whether it has its own way with zeros under a family of positive values.
         maximizes_likelihood: Whether its log-likelihood is the maximum that AIC and ratio tests assume.
         gives_covariance: Whether `fit` returns one, so that a field need not resample for its errors.
@@ -82,6 +83,7 @@ class Estimator(Configurable):
 
     takes_censored: ClassVar[bool] = False
     takes_covariates: ClassVar[bool] = False
+    takes_points: ClassVar[bool] = False
     takes_zeros: ClassVar[bool] = False
     maximizes_likelihood: ClassVar[bool] = False
     gives_covariance: ClassVar[bool] = False

@@ -83,9 +83,9 @@ class Reader(Configurable):
     def read(self, source: Source) -> "pd.DataFrame":
         """Every column, on a DatetimeIndex or on integers named ``year`` if the file has times, in any order.
 
-        ``attrs`` may hold ``units``, ``station``, ``title`` (what was measured), ``notes``, ``stamp`` and
-        ``aggregate``; ``column``, the one to read by default; and ``columns``, which gives any of these for
-        single columns by name, and also
+        ``attrs`` may hold ``units``, ``station``, ``title`` (what was measured), ``notes``, ``stamp``,
+        ``aggregate`` and CF's ``cell_methods`` and ``standard_name``; ``column``, the one to read by default; and
+        ``columns``, which gives any of these for single columns by name, and also
 
         - ``error``: why the column cannot be read as numbers;
         - ``incomplete``: ``{time: value}`` for values that rest on too little data, NaN in the column;

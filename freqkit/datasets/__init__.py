@@ -4,11 +4,13 @@ Source: Japan Meteorological Agency (過去の気象データ検索), edited. Fr
 """
 
 from importlib import resources
+from typing import cast
 
 import pandas as pd
 
 from freqkit.contracts import check_choice
 from freqkit.messages.note import Note
+from freqkit.records.witness import witnessed
 
 __all__ = ["load", "names"]
 
@@ -25,6 +27,5 @@ def load(name: str) -> pd.Series:
         rain = pd.read_csv(file, index_col="year").iloc[:, 0]
     source = "Japan Meteorological Agency"
     notes = [Note("Source: {source}, edited.", source=source)]
-    rain.attrs = {"station": name.capitalize(), "units": "mm", "source": source, "notes": notes}
-    rain.attrs["title"] = Note("Annual maximum daily rain")
-    return rain
+    attrs = {"station": name.capitalize(), "units": "mm", "source": source, "notes": notes}
+    return cast(pd.Series, witnessed(rain, attrs | {"title": Note("Annual maximum daily rain")}, whole=False))

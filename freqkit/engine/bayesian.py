@@ -11,6 +11,7 @@ from freqkit.engine.likelihood import Likelihood
 from freqkit.engine.objective import GROUP_VALUES
 from freqkit.engine.occurrence import Annual
 from freqkit.engine.search import KNIFE_EDGE, search_maximum
+from freqkit.engine.ties import with_ties_spread
 from freqkit.messages.note import Note
 from freqkit.numerics import (
     Array,
@@ -48,6 +49,7 @@ class BayesianEstimator(Estimator):
 
     takes_censored: ClassVar[bool] = True
     takes_covariates: ClassVar[bool] = True
+    takes_points: ClassVar[bool] = True
     gives_covariance: ClassVar[bool] = True
     draws: int = 8192
     seed: int = 0
@@ -84,7 +86,8 @@ class Posteriors:
     def __init__(
         self, estimator: BayesianEstimator, structure: Structure, occurrence: Annual, batch: Batch, own: Array
     ) -> None:
-        self._estimator, self._occurrence, self._batch, self._own = estimator, occurrence, batch, own
+        self._estimator, self._occurrence, self._own = estimator, occurrence, own
+        self._batch = batch = with_ties_spread(batch)
         self._size, self._prior = structure.size, estimator.prior_for(structure, occurrence)
         # The mode is only a start, so any one value of the own coefficient serves for it.
         self._likelihood, typical = Likelihood(structure, batch), np.median(own, axis=0)
@@ -93,7 +96,7 @@ class Posteriors:
             padding = np.broadcast_to(typical, (*coefficients.shape[:-1], len(typical)))
             return self._prior.log_density(np.concatenate([coefficients, padding], axis=-1), designs)
 
-        objective = Likelihood(structure, batch, penalty)
+        self._penalty, objective = penalty, Likelihood(structure, batch, penalty)
         # The prior's box already keeps out the spikes that a family declares, and the mode may rest on it.
         objective.spiky = False
         objective.lower, objective.upper = (
@@ -164,15 +167,17 @@ class Posteriors:
 
     def _log_density(self, points: Array, rows: Rows) -> Array:
         designs = {name: design if len(design) == 1 else design[rows] for name, design in self._batch.designs.items()}
-        width, logs = self._batch.values.shape[1], np.empty(points.shape[:2])
-        step = max(GROUP_VALUES // (width * len(rows)), 1)
-        for group in (slice(first, first + step) for first in range(0, len(points), step)):
-            logs[group] = self._likelihood.value(points[group, :, : self._size], rows)
-            if designs:
-                logs[group] += self._prior.log_density(self._coefficients(points[group], rows), designs)
-        if not designs:
-            logs += self._prior.log_density(self._coefficients(points, rows), designs)
         family, scores = points[..., : self._size], points[..., self._size :]
+        logs, priors = np.empty(points.shape[:2]), np.empty((2, *points.shape[:2]))
+        step = max(GROUP_VALUES // (self._likelihood.width * len(rows)), 1)
+        groups = [slice(first, first + step) for first in range(0, len(points), step)]
+        for group in groups:
+            logs[group] = self._likelihood.value(family[group], rows)
+        for group in groups if designs else [slice(None)]:
+            priors[:, group] = self._prior.log_density(self._coefficients(points[group], rows), designs)
+            if scores.size:
+                # A spike is told against the mode, which was found with the own coefficients held.
+                priors[1, group] = self._penalty(family[group], designs)
         inside = ((family > self._box[0][rows]) & (family < self._box[1][rows])).all(axis=-1)
         normal = -(scores**2 + np.log(2 * np.pi)).sum(axis=-1) / 2
-        return np.where(inside & (logs < self._ceiling[rows]), logs + normal, -np.inf)
+        return np.where(inside & (logs + priors[1] < self._ceiling[rows]), logs + priors[0] + normal, -np.inf)

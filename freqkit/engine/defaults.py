@@ -19,11 +19,13 @@ CANDIDATES = (
     "loggumbel3",
 )
 PEAKS_CANDIDATES = ("gpd", "exponential")
+POINTS_CANDIDATES = ("gev", "gumbel")
 # The families of an average, with their prior weights. docs/averaging.md has the studies behind them.
 AVERAGED = {
     "maxima": {"gev": 2.0, "glo": 4.0, "gno": 1.0, "weibull3": 3.0, "johnson3": 2.0},
     "minima": {"weibull3": 1.0, "glo": 1.0, "gno": 1.0, "pearson3": 1.0},
     "minima above zero": {"logpearson3": 1.0, "weibull": 1.0, "gamma": 1.0, "lognormal": 1.0},
+    "points": {"gev": 9.0, "gumbel": 1.0},
     "peaks": {"gpd": 9.0, "exponential": 1.0},
 }
 POSTERIOR_ESTIMATOR = "bayes"

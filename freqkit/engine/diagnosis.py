@@ -18,12 +18,15 @@ def check_method(plan: Plan, batch: Batch, cov_type: str) -> None:
     estimator, structure = plan.estimator, plan.structure
     needs = {"takes_censored": "censored rows"} if batch.is_censored else {}
     needs |= {} if structure.stationary else {"takes_covariates": "covariates"}
+    needs |= {} if batch.exposure is None else {"takes_points": "a point process or several values of a year"}
     for capability, what in needs.items():
         if not getattr(estimator, capability):
             able = ", ".join(other.name for other in registry.installed("estimator") if getattr(other, capability))
             raise DataError(f"The estimator {estimator.name} cannot use {what}; choose from {able}.")
     if cov_type == "expected" and not estimator.maximizes_likelihood:
         raise DataError(f"cov_type='expected' is for maximum likelihood, not {estimator.name}; leave it out.")
+    if cov_type == "expected" and batch.exposure is not None:
+        raise DataError("cov_type='expected' is not available for a point process; leave it out.")
     if not structure.size:
         raise DataError("Every parameter is fixed, so there is nothing to fit; use fk.distribution(name)(**params).")
     if batch.is_censored and not (batch.exact | np.isfinite(batch.upper - batch.lower)).any():
@@ -55,6 +58,8 @@ def check_outcome(fits: Fits, sample: Sample) -> None:
         remedy = Note("give zeros='mass'") if value == 0 and batch.exact[0, row] else Note("correct it")
         note = Note(template, family=family.name, domain=domain, place=sample.where(row), value=value, remedy=remedy)
         raise UnfitData(note, str(status))
+    if fits.estimates.usable[0] and plan.occurrence.freedom:
+        raise FitError(Note("The rate of peaks has no estimate with these terms; give it fewer."), str(status))
     if fits.estimates.usable[0]:
         template = (
             "A parameter of {family} overflows for these data, as happens when they lie very far from zero for their "
@@ -74,6 +79,9 @@ def check_outcome(fits: Fits, sample: Sample) -> None:
 def _too_little(fits: Fits) -> Note:
     plan, batch, family = fits.plan, fits.batch, fits.plan.structure.requested.name
     values, needed = np.unique(batch.rough.values[batch.rough.exact]), plan.structure.size + 1
+    if batch.nobs[0] < needed and plan.occurrence.zeros == "mass":
+        template = "Too few values are above zero: there are {count} and this {family} model needs {needed}"
+        return Note(template, count=batch.nobs[0], family=family, needed=needed)
     if batch.nobs[0] < needed:
         template = "Too few values: there are {count} and this {family} model needs {needed}"
         return Note(template, count=batch.nobs[0], family=family, needed=needed)

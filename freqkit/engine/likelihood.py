@@ -64,14 +64,15 @@ class Terms(NamedTuple):
         distribution = structure.frozen(coefficients, _of_rows(self.designs, rows))
         terms = self.log_term(distribution, *(end[rows] for end in self.ends))
         if self.weights is not None:
-            terms = np.where(self.weights[rows] > 0, terms * self.weights[rows], 0.0)
+            terms = np.where(self.weights[rows] != 0, terms * self.weights[rows], 0.0)
         return np.einsum("...n->...", terms)
 
 
 def terms_of(batch: Batch) -> list[Terms]:
     """The exact observations first, then each kind of censored one that the batch holds."""
     if not batch.is_censored:
-        return [Terms(log_density, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)]
+        exact = Terms(log_density, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)
+        return [exact, *_of_points(batch)]
     below, above = np.isneginf(batch.lower), np.isposinf(batch.upper)
     kinds: list[tuple[Any, ...]] = [
         (Frozen.logcdf, below, batch.upper),
@@ -80,6 +81,18 @@ def terms_of(batch: Batch) -> list[Terms]:
     ]
     censored = [Terms.gather(term, batch, wanted, *ends) for term, wanted, *ends in kinds if wanted.any()]
     return [Terms.gather(log_density, batch, batch.exact, batch.values), *censored]
+
+
+def _of_points(batch: Batch) -> list[Terms]:
+    """A point has the intensity f / F, and -ln F of them are expected above a level in a year."""
+    if batch.exposure is None:
+        return []
+    levels, years, designs = batch.exposure
+    levels, years = (np.broadcast_to(array, (len(batch), array.shape[1])) for array in (levels, years))
+    return [
+        Terms(Frozen.logcdf, (batch.values,), -1.0 * batch.exact, batch.designs),
+        Terms(Frozen.logcdf, (levels,), years, designs),
+    ]
 
 
 @quiet
@@ -129,6 +142,11 @@ class Likelihood(Objective):
     @cached_property
     def _summation(self) -> Summation:
         return Summation(self._terms[0].ends[0], self._terms[0].weights)
+
+    @property
+    def width(self) -> int:
+        """How many terms one sample's log-likelihood has."""
+        return sum(terms.ends[0].shape[1] for terms in self._terms)
 
     @cached_property
     def cost(self) -> int:

@@ -23,7 +23,8 @@ from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator, Posteriors
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import Annual
-from freqkit.numerics import Array, Draws, Mask, Rows, quiet
+from freqkit.engine.yearly import SHARES, at_each_moment, by_moment, over_the_year, unfolded
+from freqkit.numerics import Array, Draws, Mask, Rows, find_root, quiet
 
 # Enough samples at a time to hide Python's overhead, few enough to keep the working memory small.
 BLOCK_VALUES = 1_000_000
@@ -45,7 +46,7 @@ class Plan:
     @quiet
     def fit(self, batch: Batch) -> "Fits":
         """Fit every sample. One that has no estimate gets a status and NaN."""
-        batch, own, own_variance = self.occurrence.split(batch)
+        batch, own, own_covariance = self.occurrence.split(batch)
         status = self._screened(batch)
         coefficients = np.full((len(batch), self.structure.size), np.nan)
         covariance = estimates = llf = None
@@ -55,6 +56,7 @@ class Plan:
             # A stranger's estimator may call a NaN converged; so may a reported parameter overflow.
             reported = self.structure.requested_parameters(coefficients, batch.designs)
             finite = reduce(np.logical_and, (np.isfinite(value).all(axis=1) for value in reported))
+            finite &= np.isfinite(own).all(axis=1)
             status[(status == Status.CONVERGED) & ~finite] = Status.FAILED
             if estimates.maximum is not None and self.estimator.maximizes_likelihood:
                 llf = np.full(len(batch), np.nan)
@@ -63,7 +65,7 @@ class Plan:
                 size = self.structure.size
                 covariance = np.zeros((len(batch), size + own.shape[1], size + own.shape[1]))
                 covariance[ready, :size, :size] = estimates.covariance
-                np.einsum("rpp->rp", covariance)[:, size:] = own_variance
+                covariance[:, size:, size:] = own_covariance
                 covariance[status > Status.LIMIT] = np.nan
         coefficients = np.hstack([coefficients, own])
         coefficients[status > Status.LIMIT] = np.nan
@@ -112,6 +114,11 @@ class Plan:
     def distinct_needed(self) -> int:
         return max(len(self.structure.free), 2)
 
+    @property
+    def freedom(self) -> int:
+        """The number of coefficients that the log-likelihood answers for."""
+        return self.structure.size + self.occurrence.freedom
+
     def distribution(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> tuple[Frozen, Array]:
         """The family's distributions, and the occurrence's own coefficients."""
         size = self.structure.size
@@ -120,12 +127,29 @@ class Plan:
     @quiet
     def levels(self, coefficients: Array, frequency: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
         """Return levels (..., samples, frequencies); with covariates, one frequency a column of the designs."""
-        return self.occurrence.level(*self.distribution(coefficients, designs), frequency)
+        if SHARES not in designs:
+            return self.occurrence.level(*self.distribution(coefficients, designs), frequency, designs)
+        # The year's level lies among those that it would have if it were all like one of its moments.
+        moments, alike = unfolded(designs), at_each_moment(frequency, designs)
+        alike = np.minimum(alike, (1 - 1e-9) * self.rates(coefficients, moments))
+        own = by_moment(self.levels(coefficients, alike, moments), designs)
+        low, high = np.fmin.reduce(own, axis=-2), np.fmax.reduce(own, axis=-2)
+        root = find_root(lambda level: np.log(self.frequencies(coefficients, level, designs) / frequency), low, high)
+        return np.where(np.isnan(root) & np.isclose(low, high, rtol=1e-9, atol=0), low, root)
 
     @quiet
     def frequencies(self, coefficients: Array, levels: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
         """The inverse of `levels`."""
-        return self.occurrence.frequency(*self.distribution(coefficients, designs), levels)
+        if SHARES not in designs:
+            return self.occurrence.frequency(*self.distribution(coefficients, designs), levels, designs)
+        each = self.frequencies(coefficients, at_each_moment(levels, designs), unfolded(designs))
+        return self.occurrence.frequency_with(over_the_year(self.occurrence.log_chance_of_none(each), designs))
+
+    def rates(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> Array:
+        """The highest frequencies that levels can have: for peaks, their rates."""
+        if SHARES not in designs:
+            return self.occurrence.rate(coefficients[..., self.structure.size :], designs)
+        return over_the_year(np.atleast_1d(self.rates(coefficients, unfolded(designs))), designs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,19 +182,27 @@ class Fits:
         structure, llf = self.plan.structure, self._known_llf
         if llf is None:
             llf = log_likelihood(structure, self.batch, self.coefficients[:, : structure.size])
-        return np.where(self.usable, llf, np.nan)
+        return np.where(
+            self.usable, llf + self.plan.occurrence.own_gain(self.coefficients[:, structure.size :]), np.nan
+        )
 
     @cached_property
     def distribution(self) -> Frozen:
         return self.plan.distribution(self.coefficients, self.batch.designs)[0]
 
     @cached_property
+    @quiet
+    def scores(self) -> Batch:
+        """Standard normal, if the fits are right."""
+        return self.plan.occurrence.scores(self.distribution, self.batch)
+
+    @cached_property
     def _fitted(self) -> Fitted:
         structure, sample, distribution = self.plan.structure, self.batch, self.distribution
-        if not structure.stationary:
-            sample = Batch.from_bounds(*map(distribution.normal_scores, sample.bounds()))
+        if not structure.stationary or sample.exposure is not None:
+            sample = self.scores
             distribution = registry.distribution(defaults.RESIDUAL_FAMILY)(0.0, 1.0)
-        return Fitted(sample, distribution, self.llf, structure.size)
+        return Fitted(sample, distribution, self.llf, self.plan.freedom)
 
     @quiet
     def criterion(self, criterion: Criterion) -> Array:

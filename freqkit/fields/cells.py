@@ -7,16 +7,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import Batch, Criterion, Status
+from freqkit.contracts import Batch, Criterion, DataError, Status
+from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
 from freqkit.formulas.terms import Terms, orthogonalize
 from freqkit.numerics import Array, Mask, weighted_mean
+from freqkit.records.meaning import THRESHOLD, YEARS
+from freqkit.records.peaks import CELL_FACTS
 from freqkit.uncertainty.pivots import at_the_estimate
 from freqkit.uncertainty.posterior import Component, Posterior
 from freqkit.uncertainty.targets import Levels, Target, delta_errors
 
 Designs = Mapping[str, Array]
 Asked = Callable[[Designs], Target]
+STALE_PEAKS = (
+    "These peaks have changed since they were taken, so their thresholds and rates are not known; give threshold= and "
+    "years=, or take the peaks again from the changed record."
+)
 
 
 class Covariates(NamedTuple):
@@ -118,7 +125,9 @@ class Cells:
 
     def _batch(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Array]:
         """The batch with orthogonal designs, and the matrices that turn its coefficients back into the terms'."""
-        unusable = _has_infinity(values)[:, None]
+        unusable, facts = _has_infinity(values)[:, None], None
+        if isinstance(self.plan.occurrence, CellPeaks):
+            values, facts = np.split(values, [-len(CELL_FACTS)], axis=1)
         designs, basis = self.designs(self.covariates, own), None
         if designs:
             basis = np.tile(np.eye(self.size), (max(map(len, designs.values())), 1, 1))
@@ -131,7 +140,8 @@ class Cells:
                 designs[predictor.parameter.name] = own_basis.mT @ design
                 basis[:, predictor.columns, predictor.columns] = own_basis  # type: ignore[index]
                 unusable = unusable | ~known | collinear.any(axis=1, keepdims=True)
-        return Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs), basis
+        batch = Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs)
+        return batch if facts is None else _of_peaks(batch, values, facts, self.plan.occurrence.side), basis
 
     def _bootstrap(self, replicates: int, seed: int, values: Array, own: tuple[Array, ...]) -> tuple[Array, Array]:
         """The coefficients, and (replicates, cells, p) refitted to draws from them.
@@ -139,15 +149,34 @@ class Cells:
         Every cell takes the same uniforms, so the answer cannot depend on how the cells are chunked.
         """
         batch, fits, basis = self._fit(values, own)
-        uniforms = 1 - np.random.default_rng(seed).random((replicates, 1, values.shape[1]))
+        generator, occurrence, size = np.random.default_rng(seed), self.plan.occurrence, self.plan.structure.size
+        rates = occurrence.varied(fits.coefficients[:, size:], batch.nobs[:, None], replicates, generator)
+        shape = replicates, 1, batch.values.shape[1]
+        # The number of peaks differs from block to block, and a cell's draws must not.
+        uniforms = 1 - (generator.random(shape) if rates is None else generator.random(shape[::-1]).T)
         draws = self.plan.occurrence.draw(*self.plan.distribution(fits.coefficients, batch.designs), uniforms)
         copies = batch.take(np.tile(np.arange(len(batch)), replicates))
         simulated = replace(copies, values=np.where(batch.present, draws, np.nan).reshape(copies.values.shape))
         found = np.concatenate(
             [fits.coefficients[None], self.plan.fit(simulated).coefficients.reshape(replicates, len(batch), -1)]
         )
+        if rates is not None:
+            found[1:, :, size:] = rates + 0 * found[1:, :, :1]
         found = found if basis is None else (basis @ found[..., None])[..., 0]
         return found[0], found[1:]
+
+
+def _of_peaks(batch: Batch, values: Array, facts: Array, side: int) -> Batch:
+    """With each cell's peaks moved to the front, and its threshold and years as designs."""
+    threshold, years, total = facts.T
+    if (~np.isnan(total) & ~np.isclose(np.nansum(values, axis=1), total, rtol=1e-6)).any():
+        raise DataError(STALE_PEAKS)
+    if (side * (values - threshold[:, None]) < 0).any():
+        raise DataError("Some values are not beyond the threshold; take peaks_over_threshold, or correct threshold=.")
+    order = np.argsort(~batch.exact, axis=1, kind="stable")[:, : max(batch.count.max(), 1)]
+    designs = {name: np.take_along_axis(design, order[:, None], axis=2) for name, design in batch.designs.items()}
+    designs |= {THRESHOLD: threshold[:, None, None], YEARS: years[:, None, None]}
+    return Batch(np.take_along_axis(batch.values, order, axis=1), designs=designs)
 
 
 def _has_infinity(values: Array) -> Mask:

@@ -8,17 +8,33 @@ import pandas as pd
 import xarray as xr
 
 from freqkit import registry
-from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FamilyLike, Tail, Zeros, check_choice
+from freqkit.contracts import (
+    CovariatesLike,
+    DataError,
+    Distribution,
+    Estimator,
+    EstimatorLike,
+    FamilyLike,
+    Tail,
+    ThresholdLike,
+    Zeros,
+    check_choice,
+    warn,
+)
 from freqkit.engine import defaults, diagnosis
 from freqkit.engine.bayesian import BayesianEstimator
-from freqkit.engine.occurrence import Annual, occurrence_for
+from freqkit.engine.occurrence import CellPeaks, occurrence_for
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Cells, Covariates
 from freqkit.fields.mapping import map_cells
+from freqkit.fields.meaning import understood
 from freqkit.fields.results import FieldResults, Source
 from freqkit.fitted.specification import Specification
-from freqkit.formulas.parsing import covariates_of, parse
+from freqkit.formulas.parsing import covariates_of, names_in, response_in
 from freqkit.formulas.tables import with_time_fields
+from freqkit.records.aligning import aligned, named_columns
+from freqkit.records.meaning import Meaning
+from freqkit.records.sample import Sample
 from freqkit.records.values import listed
 
 
@@ -33,6 +49,10 @@ def fit_field(
     fixed: Mapping[str, float] | None = None,
     tail: Tail | None = None,
     zeros: Zeros | None = None,
+    threshold: ThresholdLike | None = None,
+    years: ThresholdLike | None = None,
+    per_year: float | None = None,
+    covariates: CovariatesLike | None = None,
     workers: int | None = None,
     progress: bool | None = None,
     **options: object,
@@ -50,6 +70,10 @@ def fit_field(
         fixed: As for `Model`.
         tail: As for `Model`.
         zeros: As for `Model`.
+        threshold: As for `Model`, or a DataArray by cell. The peaks are the values that are not NaN.
+        years: Likewise.
+        per_year: As for `Model`.
+        covariates: As for `Model`; all cells share them.
         workers: Threads for data in memory; by default one a core, up to four.
         progress: Whether to show a bar; by default, on a terminal.
         **options: The estimator's own options.
@@ -57,18 +81,28 @@ def fit_field(
     formula, given = (data, source) if isinstance(data, str) else (None, data)
     if not isinstance(given, xr.DataArray | xr.Dataset) or (formula is None and source is not None):
         raise DataError("fit_field takes a DataArray or Dataset, after any formula; give the rest by name.")
+    stated = {"tail": tail, "threshold": threshold, "years": years, "per_year": per_year}
+    # An estimator that has an option of the same name keeps it.
+    for name in set(registry.estimator(method).options) & set(stated) - {"tail"}:
+        options, stated[name] = options | ({} if stated[name] is None else {name: stated[name]}), None
     estimator = registry.estimator(method).with_options(**options)
-    family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
-    values = _response(given, parse(formula, family)[0].strip("`") if formula else "")
+    values = _response(given, response_in(formula).strip("`") if formula else "")
     if dim is None:
         dim = next((name for name in ("time", "year") if name in values.dims), "time")
     check_choice("dimension", dim, values.dims)
+    meaning, units, values, facts = understood(values, str(dim), stated)
+    family = registry.distribution(
+        dist or estimator.default_family or (defaults.FAMILY if facts is None else defaults.PEAKS_FAMILY)
+    )
 
     variables = {
         str(name): given[name] for name in (given.variables if isinstance(given, xr.Dataset) else given.coords)
     }
     shared = pd.DataFrame(index=values.get_index(dim))
     shared = with_time_fields(shared) if formula else shared
+    if covariates is not None:
+        lacking = names_in(formula or "~ 1") - {*shared.columns, *variables}
+        shared = shared.assign(**aligned(named_columns(covariates, min(lacking, default=None)), shared.index))
     used = covariates_of(formula, family, [*shared.columns, *variables]) if formula else []
     named = {name: variables[name] for name in used if name in variables}
     shared = shared.assign(**{name: array.to_numpy() for name, array in named.items() if array.dims == (dim,)})
@@ -77,14 +111,23 @@ def fit_field(
         if dim not in array.dims or array.dtype.kind not in "fiub":
             raise DataError(f"The covariate {name} must be numbers that vary along {dim}; remove it or convert it.")
 
-    covariates = Covariates(shared[[name for name in used if name not in own]], tuple(own))
-    model, cells = build(family, estimator, formula, fixed, occurrence_for(values.attrs, tail, zeros), covariates)
-    fitted = Source(values, own, str(dim))
+    model, cells = build(
+        family,
+        estimator,
+        formula,
+        fixed,
+        meaning,
+        zeros,
+        Covariates(shared[[name for name in used if name not in own]], tuple(own)),
+    )
+    fitted = Source(values, own, str(dim), facts)
+    for doubt in meaning.doubts:
+        warn(doubt)
     outputs, block = 3 + cells.size + cells.size**2, block_size(values.sizes[dim])
     block = block_size(estimator.draws) if isinstance(estimator, BayesianEstimator) else block
     packed = map_cells(cells.fit, fitted.inputs, outputs, block, workers=workers, progress=progress)
     time = values[dim].reset_coords(drop=True)
-    return FieldResults(model, cells, packed, time, values.attrs.get("units"), fitted, workers)
+    return FieldResults(model, cells, packed, time, units, fitted, workers)
 
 
 def build(
@@ -92,7 +135,8 @@ def build(
     estimator: Estimator,
     formula: str | None,
     fixed: Mapping[str, float] | None,
-    occurrence: Annual,
+    meaning: Meaning,
+    zeros: str | None,
     covariates: Covariates,
 ) -> tuple[Specification, Cells]:
     """A model of a stand-in cell, which checks the options and names the terms, and the model for all cells."""
@@ -100,7 +144,9 @@ def build(
     stand_ins = 1 + np.random.default_rng(defaults.SEED).random((len(covariates.own), len(covariates.shared)))
     frame = covariates.shared.assign(**dict(zip(covariates.own, stand_ins, strict=True)))
     frame = frame[frame.notna().all(axis=1)]
-    model = Specification(np.ones(len(frame)), family, fixed)
+    model = Specification(
+        Sample(np.ones(len(frame)), pd.RangeIndex(len(frame)), meaning=meaning), family, {"fixed": fixed}
+    )
     if formula is not None:
         model.add_terms(formula, frame)
     for terms in model.terms.values():
@@ -112,7 +158,11 @@ def build(
                     f"{name} differs by cell, so it has no single centre, knots or categories; use plain terms "
                     f"such as {name} + I({name}**2), or transform it first."
                 )
-    plan = Plan(model.structure, estimator, occurrence)
+    plan = Plan(
+        model.structure,
+        estimator,
+        CellPeaks(meaning.tail) if meaning.kind == "peaks" else occurrence_for(meaning, zeros),
+    )
     diagnosis.check_method(plan, model.batch, "observed")
     return model, Cells(plan, model.terms, covariates)
 

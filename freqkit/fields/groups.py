@@ -32,7 +32,7 @@ def fit_groups(
             which overstates them.
         **options: Those of `fit_field`.
     """
-    sample = _plain(data)
+    sample = _plain(data, options)
     if isinstance(by, str):
         index = sample.index
         labels = index.to_frame(index=False) if index.nlevels > 1 else with_time_fields(pd.DataFrame(index=index))
@@ -51,7 +51,7 @@ def fit_windows(
     data: ValuesLike, window: int = 30, *, periods: Numbers = (), smooth: int = 1, **options: Any
 ) -> xr.Dataset:
     """Fit each run of ``window`` calendar years, labelled by its middle; the rest is as for `fit_groups`."""
-    sample = _plain(data)
+    sample = _plain(data, options)
     check_count("window", window, 1)
     fields = with_time_fields(pd.DataFrame(index=sample.index))
     if "year" not in fields or not fields["year"].is_unique:
@@ -64,9 +64,11 @@ def fit_windows(
     return _fit(table, "year", years[: len(table)] + window // 2, sample, periods, smooth, options)
 
 
-def _plain(data: ValuesLike) -> Sample:
+def _plain(data: ValuesLike, options: Any) -> Sample:
     sample = Sample.of(data)
-    if sample.censored is not None or sample.is_peaks or not len(sample):
+    stated = {} if "threshold" in sample.attrs else {"per_year": 1}
+    sample = sample.understood(stated | {"tail": options.get("tail")})
+    if sample.censored is not None or sample.meaning.kind != "blocks" or not len(sample):
         raise DataError("Groups and windows take plain values, not censored rows or peaks; use a formula with fk.fit.")
     return sample
 
@@ -75,9 +77,10 @@ def _fit(
     table: Array, dim: str, keys: Array, sample: Sample, periods: Numbers, smooth: int, options: Any
 ) -> xr.Dataset:
     check_count("smooth", smooth, 1)
-    attrs = {key: sample.attrs[key] for key in ("units", "tail") if key in sample.attrs}
+    attrs = {key: sample.attrs[key] for key in ("units",) if key in sample.attrs} | {"tail": sample.meaning.tail}
+    attrs |= {} if sample.meaning.floor else {"zeros": "values"}
     dataset = fit_field(
-        xr.DataArray(table, {dim: keys}, (dim, "member"), attrs=attrs), dim="member", **options
+        xr.DataArray(table, {dim: keys}, (dim, "member"), attrs=attrs), dim="member", **{"per_year": 1, **options}
     ).to_dataset(periods)
     for name in set(dataset.data_vars) - {"status", "nobs", "llf"} if smooth > 1 else ():
         finite = dataset[name].where(np.isfinite(dataset[name]))

@@ -3,13 +3,13 @@
 import pandas as pd
 import xarray as xr
 
-from freqkit.engine.occurrence import occurrence_for
 from freqkit.fields.cells import Covariates
 from freqkit.fields.fitting import build
 from freqkit.fields.mapping import OUTPUT
 from freqkit.fields.results import FieldResults
 from freqkit.formulas.restriction import check_formula
 from freqkit.storage import recipes
+from freqkit.storage.samples import stored_meaning
 
 
 def restore_field(dataset: xr.Dataset) -> FieldResults:
@@ -20,7 +20,7 @@ def restore_field(dataset: xr.Dataset) -> FieldResults:
         check_formula(spec["formula"], family, [*shared.columns, *spec["by_cell"]])
     covariates = Covariates(shared, tuple(spec["by_cell"]))
     model, cells = build(
-        family, estimator, spec["formula"], spec["fixed"], occurrence_for({}, spec["tail"], spec["zeros"]), covariates
+        family, estimator, spec["formula"], spec["fixed"], stored_meaning(spec), spec["zeros"], covariates
     )
     parts = [dataset[name].astype(float).expand_dims(OUTPUT, -1) for name in ("status", "nobs", "llf")]
     parts += [

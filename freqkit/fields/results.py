@@ -24,6 +24,7 @@ from freqkit.contracts import (
 )
 from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator
+from freqkit.engine.occurrence import CellPeaks, WithZeros
 from freqkit.engine.periods import resolve_periods
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
@@ -38,6 +39,7 @@ from freqkit.presentation.datasets import annotated, parameter_name
 from freqkit.presentation.summaries.field import summarize_field
 from freqkit.storage import recipes
 from freqkit.storage.files import write_dataset
+from freqkit.storage.samples import needs_version_2, plain_meaning
 from freqkit.uncertainty.limits import caution, check_tails, no_posterior
 from freqkit.uncertainty.targets import Levels, Parameters, Target, reported
 
@@ -52,15 +54,25 @@ Inputs = list[tuple[xr.DataArray, str]]
 
 
 class Source(NamedTuple):
-    """The data, and the covariates that differ by cell."""
+    """The data, the covariates that differ by cell, and for peaks each cell's threshold, years and sum."""
 
     values: xr.DataArray
     own: Mapping[str, xr.DataArray]
     dim: str
+    facts: xr.DataArray | None = None
 
     @property
     def inputs(self) -> Inputs:
-        return [(array, self.dim) for array in (self.values, *self.own.values())]
+        """The facts follow each cell's values."""
+        values, dim = self.values, self.dim
+        if self.facts is not None:
+            bare = values.drop_vars([name for name, coord in values.coords.items() if dim in coord.dims])
+            facts = self.facts.broadcast_like(bare, exclude=[dim])
+            values, dim = (
+                xr.concat([bare, facts], dim, coords="minimal", join="left").rename({dim: "_with_facts"}),
+                "_with_facts",
+            )
+        return [(values, dim), *((array, self.dim) for array in self.own.values())]
 
 
 class At(NamedTuple):
@@ -188,10 +200,10 @@ class FieldResults:
                 if ci is None
                 else self._evaluate(self._cells.error, asked, where, self._with_covariance, width)
             )
-            if self._cells.plan.occurrence.size:
+            if isinstance(self._cells.plan.occurrence, WithZeros):
                 se = se.where(level != 0)
             lower, upper = (level + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
-        studentised = "percentile" if self._cells.plan.occurrence.size else "studentised"
+        studentised = "percentile" if isinstance(self._cells.plan.occurrence, WithZeros) else "studentised"
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
@@ -212,6 +224,9 @@ class FieldResults:
     def to_dataset(self, periods: Numbers = (), at: CovariatesLike | None = None, **options: Any) -> xr.Dataset:
         """Each parameter and its standard error, the status, and levels with the options of `return_level`."""
         variables = {"status": self._flags, "nobs": self.nobs, "llf": self.llf}
+        if isinstance(self._cells.plan.occurrence, CellPeaks):
+            threshold, log_rate = (self._coefficients.isel({OUTPUT: i}) for i in (-2, -1))
+            variables |= {"threshold": threshold, "rate": cast(xr.DataArray, np.exp(log_rate))}
         where = self._at(at)
         for name in self.dist.parameter_names:
             own = where if name in self._cells.terms else self._anywhere
@@ -250,7 +265,9 @@ class FieldResults:
             )
             shown = self.params.sel(coefficient=name, drop=True).rename(name)
         else:
-            shown = self.return_level(period, at, ci=None)["level"].assign_attrs(long_name=f"{period:g}-year level")
+            shown = self.return_level(period, at, ci=None)["level"].assign_attrs(
+                long_name=f"{self._model.sample.meaning.period(period)} level"
+            )
         return plots.maps.draw(shown, ax, style)
 
     def save(
@@ -275,6 +292,7 @@ class FieldResults:
             zeros=occurrence.zeros,
             dim=self._time.name,
             units=self._units,
+            meaning=plain_meaning(model.sample.meaning),
         )
         variables = {
             "status": self._flags,
@@ -291,7 +309,7 @@ class FieldResults:
         if self._time.name in extras.coords and not extras[self._time.name].variable.equals(self._time.variable):
             extras = extras.rename({self._time.name: f"at_{self._time.name}"})
         dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
-        write_dataset(dataset.drop_encoding(), path, "field")
+        write_dataset(dataset.drop_encoding(), path, "field", 2 if needs_version_2(model.sample.meaning) else 1)
 
     @property
     def _flags(self) -> xr.DataArray:
@@ -381,7 +399,15 @@ class FieldResults:
         return found.rename({OUTPUT: "coefficient"}).assign_coords(coefficient=names)
 
     def _annotated(self, dataset: xr.Dataset, **attrs: Any) -> xr.Dataset:
-        return annotated(dataset, self.dist, self._units, method=self.method, formula=self._model.formula, **attrs)
+        return annotated(
+            dataset,
+            self.dist,
+            self._units,
+            self._model.sample.meaning,
+            method=self.method,
+            formula=self._model.formula,
+            **attrs,
+        )
 
 
 def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:

@@ -17,7 +17,7 @@ from freqkit.formulas.tables import covariate_frame
 from freqkit.numerics import Array, Seed, quiet, weighted_covariance
 from freqkit.records.screening import Screening, screen
 from freqkit.uncertainty.limits import Uncertainty
-from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.point_resampling import resampler_of
 from freqkit.uncertainty.targets import Target, reported, slopes
 
 
@@ -32,11 +32,11 @@ class Fit:
 
     def __init__(self, model: Specification, fits: Fits, covariance: Array, cov_type: str) -> None:
         self.model, self.sample, self.fits, self.plan = model, model.sample, fits, fits.plan
-        self.uncertainty = Uncertainty(fits, Resampler(fits.plan, model.sample, model.batch), covariance)
+        self.uncertainty = Uncertainty(fits, resampler_of(fits.plan, model.sample, model.batch), covariance)
         self.dist, self.method, self.cov_type = model.dist, fits.plan.estimator.name, cov_type
         self.status, edge = str(Status(fits.status[0])), fits.plan.structure.limit
         self.limit = edge.family if edge and fits.status[0] == Status.LIMIT else None
-        self.nobs, self.df_model = len(model.sample), fits.plan.structure.size
+        self.nobs, self.df_model = len(model.sample), fits.plan.freedom
 
     @cached_property
     def params(self) -> pd.Series:
@@ -44,7 +44,10 @@ class Fit:
 
     @cached_property
     def _names(self) -> pd.Index:
-        return _index_of(*(self.model.coefficient_names if self.limit is None else self.limit.parameter_names)).view()
+        names = self.model.coefficient_names
+        if self.limit is not None:
+            names = [*self.limit.parameter_names, *names[self.plan.structure.size :]]
+        return _index_of(*names).view()
 
     @cached_property
     def covariance(self) -> Array:
@@ -87,7 +90,7 @@ class Fit:
 
     @property
     def rate(self) -> float:
-        return float(np.exp(self.fits.coefficients[0, -1])) if isinstance(self.plan.occurrence, Peaks) else 1.0
+        return self.nobs / self.sample.years if isinstance(self.plan.occurrence, Peaks) else 1.0
 
     @property
     def zero_probability(self) -> float:
@@ -97,7 +100,7 @@ class Fit:
     def frozen(self, at: CovariatesLike | None = None) -> Frozen:
         structure, coefficients = self.plan.structure, self.fits.coefficients
         if self.limit is not None:
-            return self.limit(*self.params)
+            return self.limit(*self.params.iloc[: len(self.limit.parameters)])
         values = structure.requested_parameters(coefficients, self.rows(at)[1])
         return Frozen(self.dist, [np.squeeze(value) for value in values])
 
@@ -116,7 +119,7 @@ class Fit:
     @cached_property
     def resid(self) -> pd.Series:
         fitted, batch = self.fits.distribution, self.fits.batch
-        scores = fitted.normal_scores(batch.values)[0]
+        scores = self.fits.scores.values[0]
         if batch.is_censored:
             middles = special.ndtri((fitted.cdf(batch.lower) + fitted.cdf(batch.upper)) / 2)
             scores = np.where(np.isfinite(batch.upper - batch.lower), middles, scores)[0]
@@ -140,20 +143,41 @@ class Fit:
 
     @cached_property
     def screening(self) -> Screening:
-        return screen(self.sample.censored or pd.Series(self.sample.values, self.sample.index))
+        values = pd.Series(self.sample.values, self.sample.index)
+        return screen(self.sample.censored or (values[~values.index.duplicated()] if self.sample.ranked else values))
+
+    @property
+    def has_one_distribution(self) -> bool:
+        """Whether every value is a draw from one fitted distribution."""
+        return not self.model.terms and not self.sample.meaning.is_points
+
+    @property
+    def each_row(self) -> pd.DataFrame | None:
+        """The covariates that give a level for each observation."""
+        return self.model.covariates if self.model.terms else None
+
+    @property
+    def yearly_covariates(self) -> pd.DataFrame:
+        """The observations' covariates, without those that a year's level sums over."""
+        frame = self.model.covariates.drop(columns=self.model.seasons.names if self.model.seasons else [])
+        return frame.reset_index(drop=True) if frame.shape[1] else pd.DataFrame(index=[0])
 
     @property
     def last_row(self) -> pd.DataFrame | None:
         """The covariates at which levels are given when one row has to stand for all."""
-        return self.model.covariates.iloc[-1:] if self.model.terms else None
+        return self.yearly_covariates.iloc[-1:] if self.model.terms else None
 
     @quiet
     def reported(self, coefficients: Array) -> Array:
         """The values of ``params`` for any coefficients."""
         structure = self.plan.structure
         if self.limit is not None:
-            return np.concatenate(structure.parameters(coefficients)[:-1], axis=-1)
-        return reported(structure, coefficients, {name: terms.basis for name, terms in self.model.terms.items()})
+            found = np.concatenate(structure.parameters(coefficients)[:-1], axis=-1)
+        else:
+            found = reported(structure, coefficients, {name: terms.basis for name, terms in self.model.terms.items()})
+        if (rate := self.model.rate_terms) is None:
+            return found
+        return np.concatenate([found, coefficients[..., structure.size :] @ rate.basis.T], axis=-1)
 
     def rows(self, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
         """The covariates that matter, and their designs. Without any, there is one row with no columns."""
@@ -164,9 +188,22 @@ class Fit:
         designs = self.model.designs(at)
         return covariate_frame(at)[self.model.covariates.columns], designs
 
+    def years(self, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
+        """As `rows`, but a row that leaves out the covariates of the seasons stands for a whole year of them."""
+        seasons, model = self.model.seasons, self.model
+        if at is None and self.sample.ranked and model.terms:
+            at = model.covariates[~self.sample.index.duplicated()]
+        if seasons is None or (at is None and model.terms):
+            return self.rows(at)
+        frame = pd.DataFrame(index=[0]) if at is None else covariate_frame(at)
+        designs = (
+            model.designs(frame) if set(seasons.names) <= set(frame) else seasons.over_the_year(frame, model.designs)
+        )
+        return frame[[name for name in model.covariates if name in frame]], designs
+
     def grid(self, keys: Array, name: str, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
         """Every row of the covariates with every key, and the designs to match."""
-        frame, designs = self.rows(at)
+        frame, designs = self.years(at)
         rows = np.repeat(np.arange(len(frame)), len(keys))
         table = frame.iloc[rows].set_axis(pd.Index(np.tile(keys, len(frame)), name=name))
         return table, {parameter: design[:, :, rows] for parameter, design in designs.items()}

@@ -11,6 +11,7 @@ from freqkit.engine import defaults
 from freqkit.engine.periods import as_numbers, period_notes, resolve_periods
 from freqkit.fitted.fit import Fit
 from freqkit.formulas.tables import covariate_frame
+from freqkit.messages.note import Note
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.uncertainty.limits import caution, kept, no_posterior, profile_caution
 from freqkit.uncertainty.targets import DesignLife, Exceedance, Levels, Target
@@ -38,10 +39,21 @@ def levels_of(
     table, designs = fit.grid(years, "period", at)
     target = Levels(fit.plan, np.tile(frequency, len(table) // len(years)), designs)
     table = table.assign(level=target.function(fit.fits.coefficients)[0])
-    table.attrs = {"notes": period_notes(years, fit.nobs / fit.rate)} | (
+    table.attrs = {"notes": [*period_notes(years, fit.sample.years), *_season_notes(fit, table)]} | (
         {"units": units} if (units := fit.sample.units) else {}
     )
     return target, table
+
+
+def _season_notes(fit: Fit, table: pd.DataFrame) -> list[str]:
+    if (seasons := fit.model.seasons) is None:
+        return []
+    if not (given := [name for name in seasons.names if name in table]):
+        return [
+            Note("The levels are for whole years, over every {names} of the record.", names=", ".join(seasons.names))
+        ]
+    template = "These levels hold for a year that is all like its {names}; for annual levels, give at= without that."
+    return [Note(template, names=", ".join(given))]
 
 
 def design_life(
@@ -55,7 +67,7 @@ def design_life(
 ) -> pd.DataFrame:
     if not (isinstance(risk, float | np.floating) and 0 < risk < 1):
         raise DataError(f"risk={risk!r} is not a probability; give a number between 0 and 1.")
-    target = DesignLife(fit.plan, fit.rows(at)[1], len(covariate_frame(at)), risk)
+    target = DesignLife(fit.plan, fit.years(at)[1], len(covariate_frame(at)), risk)
     table = pd.DataFrame({"level": target.function(fit.fits.coefficients)[0]}, pd.Index([risk], name="risk"))
     return _with_limits(fit, target, table, ci, alpha, replicates, seed)
 
@@ -112,6 +124,8 @@ def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | Non
         raise DataError("A risk needs a horizon; give years=, or at= with a row for each year.")
     if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
         raise DataError(f"years={years!r} is not possible; give a number above 0.")
+    if at is None and fit.model.terms and not fit.yearly_covariates.shape[1]:
+        at = {}
     if fit.model.terms and at is None:
         raise DataError("This model has covariates, so give at= with a row for each year.")
     (table, designs), rows = _values(fit, values, at), 1 if at is None else len(covariate_frame(at))
@@ -128,8 +142,18 @@ def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | Non
 
 def _values(fit: Fit, values: Numbers, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
     levels = as_numbers(values, "value")
-    if fit.sample.is_peaks and (levels < fit.sample.attrs["threshold"]).any():
-        raise DataError(f"{levels.min():g} lies below the threshold, where the peaks say nothing; give a higher value.")
+    side, sample = fit.plan.occurrence.side, fit.sample
+    if (
+        sample.is_peaks
+        and (
+            short := side * levels
+            < np.max(side * np.asarray(sample.meaning.threshold if sample.thresholds is None else sample.thresholds))
+        ).any()
+    ):
+        raise DataError(
+            f"{levels[short][0]:g} lies {'below' if side > 0 else 'above'} the threshold, where the peaks say nothing; "
+            f"give a {'higher' if side > 0 else 'lower'} value."
+        )
     return fit.grid(levels, "value", at)
 
 

@@ -24,6 +24,11 @@ def likelihood_ratio_test(full: Fit, restricted: Fit) -> tuple[float, float, int
     for fit in (full, restricted):
         if not fit.plan.estimator.maximizes_likelihood:
             raise DataError(f"A likelihood-ratio test needs maximum likelihood, not {fit.method}; refit with it.")
+    if (full.sample.meaning.is_points, full.sample.years) != (
+        restricted.sample.meaning.is_points,
+        restricted.sample.years,
+    ) and full.nobs == restricted.nobs:
+        raise DataError("The models take the sample to be different things; fit both with the same options.")
     mine, theirs = (np.sort(np.concatenate(fit.fits.batch.bounds())) for fit in (full, restricted))
     if not np.array_equal(mine, theirs, equal_nan=True):
         raise DataError(

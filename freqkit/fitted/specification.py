@@ -1,6 +1,6 @@
 """What is to be fitted: a sample, a family, and how its parameters are held or vary."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import get_args
 
@@ -12,23 +12,23 @@ from freqkit.contracts import (
     CovarianceKind,
     CovariatesLike,
     DataError,
-    Distribution,
     EstimatorLike,
     FamilyLike,
+    ModelOptions,
     Structure,
-    ValuesLike,
     check_choice,
 )
-from freqkit.engine import defaults, diagnosis
-from freqkit.engine.occurrence import occurrence_of
+from freqkit.engine import diagnosis
+from freqkit.engine.occurrence import RATE, Peaks, occurrence_of
 from freqkit.engine.plan import Fits, Plan
+from freqkit.fitted.rows import family_for, repeats
+from freqkit.fitted.watching import Seasons, distinct, watched, with_exposure
 from freqkit.formulas.parsing import Expression, covariates_of, parse
-from freqkit.formulas.tables import TableLike, columns_of, covariate_frame, response_of
+from freqkit.formulas.tables import covariate_frame
 from freqkit.formulas.terms import Terms
-from freqkit.messages.note import Note
 from freqkit.numerics import Array
+from freqkit.records.meaning import THRESHOLD, YEARS
 from freqkit.records.sample import Sample, SampleLike
-from freqkit.records.values import as_series, listed, numbers
 from freqkit.uncertainty.information import expected_covariance
 
 
@@ -37,42 +37,60 @@ class Specification:
 
     covariates = pd.DataFrame()
 
-    def __init__(
-        self,
-        data: SampleLike | Sample,
-        dist: FamilyLike | None,
-        fixed: Mapping[str, float] | None = None,
-        tail: str | None = None,
-        zeros: str | None = None,
-        weights: ValuesLike | None = None,
-    ) -> None:
-        whole = Sample.of(data)
-        self.dist = _family(dist, whole)
+    def __init__(self, data: SampleLike | Sample, dist: FamilyLike | None, options: ModelOptions) -> None:
+        if options.get("covariates") is not None:
+            raise DataError("covariates= needs a formula that uses them, as in fit('~ gmst', sample, covariates=gmst).")
+        whole, weights = Sample.of(data).understood(options), options.get("weights")
+        self.dist = family_for(dist, whole)
         self.formula: str | None = None
         self.terms: dict[str, Terms] = {}
-        self.sample = (whole if weights is None else whole.take(_repeats(weights, len(whole)))).without_missing()
+        self.seasons: Seasons | None = None
+        self.sample = (whole if weights is None else whole.take(repeats(weights, whole))).without_missing()
         self.batch = self.sample.batch({})
-        self.occurrence = occurrence_of(self.sample, tail, zeros)
-        years = getattr(self.sample.index, "year", None)
-        if years is not None and not whole.is_peaks and len(whole) > 1.5 * len(set(years)):
-            template = "There are several values a year, so periods count values, not years; see block_maxima."
-            self.sample = self.sample.noted(Note(template))
-        self.fixed = self._checked_fixed(fixed or {})
+        self.occurrence = occurrence_of(self.sample, options.get("zeros"))
+        self.fixed = self._checked_fixed(options.get("fixed") or {})
         self.structure = Structure.of(self.dist, self.fixed)
+        if self.sample.meaning.is_points or self.sample.thresholds is not None:
+            self._arrange(pd.DataFrame(index=self.sample.index), [])
 
     def add_terms(self, formula: str, frame: pd.DataFrame) -> None:
         """Model the parameters on covariates that have a row for each observation."""
         if frame.index.name is None and frame.index.dtype.kind != "M" and "year" in frame:
             self.sample = replace(self.sample, index=pd.Index(frame["year"]))
-        columns = list(frame.columns)
-        self.formula, self.covariates = formula, frame[covariates_of(formula, self.dist, columns)]
-        for part in parse(formula, self.dist)[1]:
+        self.formula, columns, peaks = formula, list(frame.columns), isinstance(self.occurrence, Peaks)
+        used = covariates_of(formula, self.dist, columns)
+        for part in parse(formula, self.dist, peaks=peaks)[1]:
             if part.parameter in self.fixed:
                 raise DataError(f"{part.parameter} is both fixed and modelled; give it no terms, or leave it free.")
-            self.terms[part.parameter] = Terms(part, Expression(part.terms, columns), self.covariates)
+            expression, known = Expression(part.terms, columns), frame[used]
+            if part.parameter not in self.dist.parameter_names:
+                if not peaks:
+                    raise DataError(
+                        "Only peaks have a rate, and a point process has it in its parameters; drop that part."
+                    )
+                known = watched(self.sample, list(expression.aliases), "The rate of peaks")
+            self.terms[part.parameter] = Terms(part, expression, known)
         modelled = {name: (terms.part.link, len(terms.names)) for name, terms in self.terms.items()}
         self.structure = Structure.of(self.dist, self.fixed, modelled)
+        self._arrange(frame, used)
+
+    def _arrange(self, frame: pd.DataFrame, used: list[str]) -> None:
+        """Lay out the designs of the observations, and of the time that was watched for them."""
+        sample = self.sample
+        if sample.thresholds is not None:
+            frame = frame.assign(**{THRESHOLD: sample.thresholds})
+            used = list(dict.fromkeys([*used, *([] if sample.meaning.is_points else [THRESHOLD])]))
+        self.covariates, self.seasons = frame[used], Seasons.of(sample, frame, used)
         self.batch = replace(self.batch, designs=self.designs(self.covariates))
+        if sample.meaning.is_points:
+            self.batch = with_exposure(self.batch, sample, used, self.designs)
+        elif (rate := self.rate_terms) is not None:
+            states = distinct(watched(sample, names := list(rate.expression.aliases), "The rate of peaks"), names)
+            self.occurrence = replace(self.occurrence, years=states[YEARS].to_numpy(), terms=rate.design(states)[0])  # type: ignore[call-arg]
+
+    @property
+    def rate_terms(self) -> Terms | None:
+        return None if RATE in self.dist.parameter_names else self.terms.get(RATE)
 
     def estimate(self, method: EstimatorLike, cov_type: str, options: Mapping[str, object]) -> tuple[Fits, Array]:
         """The fit and its covariance, or a `FitError`."""
@@ -90,12 +108,15 @@ class Specification:
 
     def designs(self, at: CovariatesLike) -> dict[str, Array]:
         frame = covariate_frame(at)
-        return {name: terms.design(frame) for name, terms in self.terms.items()}
+        designs = {name: terms.design(frame) for name, terms in self.terms.items()}
+        if self.sample.thresholds is not None and THRESHOLD in frame:
+            designs[THRESHOLD] = frame[THRESHOLD].to_numpy(float)[None, None]
+        return designs if isinstance(self.occurrence, Peaks) else {name: designs[name] for name in self.terms}
 
     @property
     def coefficient_names(self) -> list[str]:
         names = []
-        for name in self.dist.parameter_names:
+        for name in dict.fromkeys([*self.dist.parameter_names, *self.terms]):
             if name in self.terms:
                 link = self.terms[name].part.link.name
                 prefix = name if link == "identity" else f"{link}_{name}"
@@ -114,43 +135,7 @@ class Specification:
             if not isinstance(value, int | float | np.number) or not low < value < high:
                 raise DataError(f"{name} cannot be fixed at {value!r}; give a number between {low:g} and {high:g}.")
         held = {name: float(value) for name, value in fixed.items()}
-        if self.sample.is_peaks:
-            threshold = float(self.sample.attrs["threshold"])
+        if isinstance(self.occurrence, Peaks):
+            threshold = 0.0 if self.occurrence.fits_excess else self.sample.meaning.threshold
             held = {name: threshold for name, parameter in parameters.items() if parameter.threshold} | held
         return held
-
-
-def rows_for(
-    formula: str, data: TableLike, dist: FamilyLike | None, rivals: Sequence[str], weights: ValuesLike | None
-) -> tuple[Sample, pd.DataFrame]:
-    """The response and the covariates. Rows that a rival formula lacks go too, so that likelihoods compare."""
-    samples, frame = columns_of(data)
-    family = _family(dist, next(iter(samples.values()), None))
-    response = parse(formula, family)[0]
-    sample = response_of(response, samples, frame)
-    for rival in rivals:
-        if (other := parse(rival, family)[0]) != response:
-            raise DataError(f"The formulas model both {response} and {other}; give them one response.")
-    needed = {name for text in (formula, *rivals) for name in covariates_of(text, family, list(frame.columns))}
-
-    rows = _repeats(weights, len(sample))
-    lacking = frame[list(needed)].isna().to_numpy().any(axis=1) & ~sample.missing
-    if lacking.any():
-        template = "Rows left out for a missing covariate: {count} ({labels})."
-        sample = sample.noted(Note(template, count=lacking.sum(), labels=listed(sample.index[lacking])))
-    rows = rows[~lacking[rows]]
-    return sample.take(rows), frame.iloc[rows[~sample.missing[rows]]]
-
-
-def _family(dist: FamilyLike | None, sample: Sample | None) -> Distribution:
-    default = defaults.PEAKS_FAMILY if sample is not None and sample.is_peaks else defaults.FAMILY
-    return registry.distribution(default if dist is None else dist)
-
-
-def _repeats(weights: ValuesLike | None, rows: int) -> Array:
-    if weights is None:
-        return np.arange(rows)
-    counts = numbers(as_series(weights))
-    if len(counts) != rows or not np.all((counts >= 0) & (counts == np.round(counts))):
-        raise DataError(f"weights must be {rows} counts, one a row; give whole numbers of 0 or more.")
-    return np.repeat(np.arange(rows), counts.astype(int))

@@ -6,22 +6,30 @@ import numpy as np
 from scipy import special
 
 from freqkit.engine.bayesian import BayesianEstimator
+from freqkit.engine.likelihood import Likelihood
+from freqkit.engine.search import search_maximum
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.mixture import Mixture
 from freqkit.messages.note import Note
-from freqkit.numerics import weighted_mean
+from freqkit.numerics import Array, quiet, resampled, weighted_mean
 from freqkit.uncertainty.targets import Exceedance
 
 # A posterior is cut short if this share of it lies within a quarter of its s.d. of an end of its prior.
 PILED_UP = 0.12
 # A fit is at odds with the record if it gives its most extreme values less than this chance in as many years.
 HARDLY_POSSIBLE = 0.005
+# The drop in log-likelihood that a ratio test rejects at 2%.
+HELD_BACK = 2.7
 # A family with less weight than this hardly reaches the limits of an average.
 SLIGHT = 0.01
 
 
 def doubts_of_fit(fit: Fit) -> list[str]:
-    return [] if fit.uncertainty.posterior is None else [*_inaccurate(fit), *_cut_short(fit), *_at_odds(fit)]
+    return (
+        []
+        if fit.uncertainty.posterior is None
+        else [*_inaccurate(fit), *_cut_short(fit), *_at_odds(fit), *_held_back(fit)]
+    )
 
 
 def doubts_of_average(mixture: Mixture) -> list[str]:
@@ -35,6 +43,7 @@ def doubts_of_average(mixture: Mixture) -> list[str]:
         *notes,
         *(note for fit, weight in weighty for note in (*_inaccurate(fit), *(_cut_short(fit) if weight > 0.8 else ()))),
         *_at_odds(mixture.pooled),
+        *_held_back(mixture.pooled),
     ]
 
 
@@ -79,16 +88,44 @@ def _at_odds(fit: Fit) -> Iterator[str]:
     """Could the model have given as many values as far out as the record's first, second, fourth, eighth...?"""
     assert fit.uncertainty.posterior is not None
     values = np.sort(fit.sample.values[~np.isnan(fit.sample.values)])
-    if fit.model.terms or not len(values):
+    if fit.model.covariates.shape[1] or not len(values):
         return
-    counts = 2 ** np.arange(max(len(values) // 4, 1).bit_length())
-    extremes, years = values[-counts if fit.plan.occurrence.tail == "upper" else counts - 1], fit.nobs / fit.rate
-    as_many = Exceedance(fit.plan, extremes, {}, lambda frequency: special.gammainc(counts, years * frequency))
+    counts = 2 ** np.arange(
+        max(int(min(len(values), fit.sample.years if fit.sample.meaning.is_points else np.inf)) // 4, 1).bit_length()
+    )
+    extremes, years = values[-counts if fit.plan.occurrence.tail == "upper" else counts - 1], fit.sample.years
+    occurrence = fit.plan.occurrence
+
+    def chance(frequency: Array) -> Array:
+        yearly = frequency if fit.sample.meaning.is_annual else -occurrence.log_chance_of_none(frequency)
+        return special.gammainc(counts, years * yearly)
+
+    as_many = Exceedance(fit.plan, extremes, {}, chance)
     chances = fit.uncertainty.posterior.mean(as_many)[0]
     if chances[worst := chances.argmin()] < HARDLY_POSSIBLE:
         template = (
             "The record reaches {value:g} in {count} of {total} values, which has a chance of only {chance:.1g} under "
-            "this model, so the model or its prior is at odds with the data; check those values, and the priors. "
-            "Years of zero need zeros='mass'."
+            "this model, so the model or its prior is at odds with the data; check those values, and the priors."
         )
         yield Note(template, value=extremes[worst], count=counts[worst], total=fit.nobs, chance=chances[worst])
+        if np.sum(fit.fits.batch.values == 0) > 1:
+            yield Note("Years of zero need zeros='mass'.")
+
+
+@quiet
+def _held_back(fit: Fit) -> list[str]:
+    """Do the user's priors keep the posterior from where the likelihood is?"""
+    if not fit.plan.estimator.options.get("prior"):
+        return []
+    assert fit.fits.estimates is not None
+    likelihood, size = Likelihood(fit.plan.structure, fit.fits.batch), fit.plan.structure.size
+    points, weights = fit.fits.estimates.details["points"][0], fit.fits.estimates.details["weights"][0]
+    drawn = points[resampled(weights[:, None], 200), :size]
+    best = search_maximum(likelihood)
+    if best.usable[0] and (drop := best.maximum[0] - np.nanmax(likelihood.value(drawn, np.arange(1)))) > HELD_BACK:
+        template = (
+            "The priors are at odds with the record: where they hold {family}, it is {times:.2g} times less likely "
+            "than at its best. Check them, or compare with a fit without them."
+        )
+        return [Note(template, family=fit.dist.name, times=np.exp(min(drop, 700)))]
+    return []

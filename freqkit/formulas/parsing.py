@@ -8,10 +8,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from freqkit.contracts import IDENTITY, LOG, DataError, Distribution, Link, check_choice, unknown
+from freqkit.engine.occurrence import RATE
 from freqkit.formulas.tables import TIME_FIELDS
 from freqkit.records.values import listed
 
 QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
+NAME = r"(?<![\w.])[^\W\d]\w*(?![\w.]|\s*\(|\s*=(?!=))"
 
 
 class Part(NamedTuple):
@@ -25,28 +27,46 @@ def _split(text: str, separator: str) -> list[str]:
     return [text[start + 1 : end].strip() for start, end in zip([-1, *cuts], [*cuts, len(text)], strict=True)]
 
 
-def parse(formula: str, family: Distribution) -> tuple[str, list[Part]]:
-    """The response, and a part for each parameter that has covariates."""
+def _sides(formula: str) -> list[list[str]]:
     sides = [_split(part, "~") for part in _split(formula, ";") if part]
     if not sides or any(len(side) != 2 or not side[1] for side in sides):
         raise DataError(f"{formula!r} is not a formula; write parts such as 'peak ~ year; scale ~ year'.")
-    (response, first_terms), *others = sides
-    parts = {}
+    return sides
+
+
+def response_in(formula: str) -> str:
+    return _sides(formula)[0][0]
+
+
+def names_in(formula: str) -> set[str]:
+    """Those in its terms that are not functions or keywords, whether or not there are such columns."""
+    return {name for _, terms in _sides(formula) for name in re.findall(NAME, re.sub(QUOTED, "", terms))}
+
+
+def parse(formula: str, family: Distribution, *, peaks: bool = False) -> tuple[str, list[Part]]:
+    """The response, and a part for each parameter that has covariates. ``peaks`` hold their threshold parameter."""
+    (response, first_terms), *others = _sides(formula)
+    parts, defaults = {}, {parameter.name: parameter.link for parameter in family.parameters}
+    defaults.setdefault(RATE, LOG)
     for left, terms in others:
         link_name, name = match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
-        check_choice(f"parameter of {family.name}", name, family.parameter_names)
+        check_choice(f"parameter of {family.name}", name, defaults)
         if name in parts:
             raise DataError(f"The formula models {name} twice; keep one part for it.")
-        default = family.parameters[family.parameter_names.index(name)].link
-        links = {"identity": IDENTITY, "log": LOG, default.name: default}
+        default = defaults[name]
+        links = (
+            {"identity": IDENTITY, "log": LOG, default.name: default}
+            if name in family.parameter_names
+            else {"log": LOG}
+        )
         check_choice("link", link_name or default.name, links)
         parts[name] = Part(name, links[link_name or default.name], terms)
-    first = family.parameters[0]
+    first = next(each for each in family.parameters if not (peaks and each.threshold))
     if first.name not in parts:
         parts[first.name] = Part(first.name, first.link, first_terms)
     elif first_terms != "1":
         raise DataError(f"The first part already models {first.name}; write '~ 1' there to give it a part of its own.")
-    return response, [parts[name] for name in family.parameter_names if name in parts and parts[name].terms != "1"]
+    return response, [parts[name] for name in defaults if name in parts and parts[name].terms != "1"]
 
 
 class Expression:

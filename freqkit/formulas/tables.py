@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,29 +10,40 @@ import pandas as pd
 
 from freqkit.contracts import CovariatesLike, DataError, unknown
 from freqkit.records.censored import Censored
+from freqkit.records.dates import dates_of
+from freqkit.records.largest import is_ranked
 from freqkit.records.sample import Sample, SampleLike
-from freqkit.records.values import listed
+from freqkit.records.values import listed, with_time_index
 
 TIME_FIELDS = ("year", "month", "dayofyear", "hour")
 
 TableLike: TypeAlias = Mapping[Any, object] | SampleLike
 
 
-def with_time_fields(frame: pd.DataFrame) -> pd.DataFrame:
+def with_time_fields(frame: pd.DataFrame, index: pd.Index | None = None) -> pd.DataFrame:
     """The frame with its named index, and the year, month, day of the year and hour of a time index, as columns."""
-    index, fields = frame.index, {}
+    index, fields = frame.index if index is None else index, {}
     if index.name is not None and not isinstance(index, pd.MultiIndex):
         fields[str(index.name)] = index.to_numpy()
-    if hasattr(index, "year"):
+    if (dates := dates_of(index)) is not None:
         # pandas is renaming dayofyear, and cftime indexes may have either spelling.
         spellings = {name: name for name in TIME_FIELDS} | (
-            {"dayofyear": "day_of_year"} if hasattr(index, "day_of_year") else {}
+            {"dayofyear": "day_of_year"} if hasattr(dates, "day_of_year") else {}
         )
-        fields |= {name: np.asarray(getattr(index, own)) for name, own in spellings.items() if hasattr(index, own)}
+        fields |= {name: np.asarray(getattr(dates, own)) for name, own in spellings.items()}
     elif index.dtype.kind in "iu" and len(index) and ("year" in str(index.name).lower() or index.min() > 1000):
         fields["year"] = index.to_numpy()
     frame = frame.rename(columns=str)
     return frame.assign(**{name: values for name, values in fields.items() if name not in frame})
+
+
+def times_of(data: Any) -> pd.Index | None:
+    """A table's times, if they are in its columns: dates, or years if there are a year's days of each."""
+    if not isinstance(data, pd.DataFrame) or is_ranked(data) or (timed := with_time_index(data)) is data:
+        return None
+    index: pd.Index = timed.index
+    is_panel = dates_of(index) is None and index.has_duplicates and len(index) < 300 * index.nunique()
+    return None if is_panel else index
 
 
 def covariate_frame(at: CovariatesLike) -> pd.DataFrame:
@@ -55,8 +67,10 @@ def columns_of(data: Any) -> tuple[dict[str, Sample], pd.DataFrame]:
         frame = data.to_dataframe()
         numeric = (name for name in data.data_vars if data[name].dtype.kind in "fiu" and data[name].ndim)
         return {str(name): Sample.of(data[name]) for name in numeric}, with_time_fields(frame)
-    if isinstance(data, pd.DataFrame):
-        return {}, with_time_fields(data)
+    if isinstance(data, pd.DataFrame) and not is_ranked(data):
+        frame, times = with_time_fields(data), times_of(data)
+        lone = {"": Sample.of(data)} if data.shape[1] == 1 and data.dtypes.iloc[0].kind in "fiu" else {}
+        return lone, frame if times is None else with_time_fields(frame, times)
     if isinstance(data, Mapping):
         samples = {name: Sample.of(value) for name, value in data.items() if _is_censored(value)}
         try:
@@ -69,9 +83,13 @@ def columns_of(data: Any) -> tuple[dict[str, Sample], pd.DataFrame]:
                 )
         except ValueError as error:
             raise DataError(f"The columns do not line up ({error}); give them one length.") from None
+        for name, column in data.items():
+            if isinstance(column, pd.Series) and column.attrs and column.dtype.kind in "fiu":
+                samples[name] = replace(Sample.of(frame[name]), attrs=column.attrs, notes=Sample.of(column).notes)
         return samples, with_time_fields(frame)
     sample = Sample.of(data)
-    along = {name: coord.values for name, coord in getattr(data, "coords", {}).items() if coord.ndim == 1}
+    coords = getattr(data, "coords", {}).items()
+    along = {name: coord.values for name, coord in coords if coord.shape == (len(sample),) and not sample.ranked}
     return {"": sample, sample.name or "": sample}, with_time_fields(pd.DataFrame(along, index=sample.index))
 
 

@@ -17,7 +17,7 @@ def restore_fit(dataset: xr.Dataset) -> Results:
     """Fit the stored data again, and say so if this release's answer is not the stored one."""
     family, estimator, spec = recipes.decode(dataset.attrs["model"])
     sample = stored_sample(dataset, spec)
-    model = Model(sample, family, **{option: spec[option] for option in ("fixed", "tail", "zeros")})
+    model = Model(sample, family, **{option: spec[option] for option in ("fixed", "zeros")})
     if spec["formula"] is not None:
         covariates = pd.DataFrame(recipes.covariates_from_plain(spec["covariates"]), sample.index)
         check_formula(spec["formula"], family, list(covariates.columns))

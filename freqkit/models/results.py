@@ -204,7 +204,8 @@ class Results(LikelihoodModelResults):
 
         Args:
             periods: Return periods in years.
-            at: Covariates, as a table or a mapping; by default the data's. Each row gets every period.
+            at: Covariates, as a table or a mapping; by default the data's. Each row gets every period. For peaks
+                and monthly blocks, leave out the seasonal ones, such as ``dayofyear``, to get annual levels.
             ci: ``"profile"``, ``"calibrated"``, ``"bootstrap"``, ``"delta"``, ``"jackknife"`` or None.
                 ``"auto"`` is the estimator's own method, the profile for a likelihood, or else the bootstrap.
                 For a Bayesian fit it is ``"posterior"``: equal-tailed limits around the median.

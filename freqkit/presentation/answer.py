@@ -18,6 +18,7 @@ def answer(parts: Sequence[Part], alpha: float) -> list[str]:
         return []
     first = parts[0]
     period, count = first.levels.index[first.row], len(first.average.fits if first.average else ())
+    meaning = first.fit.sample.meaning
 
     def each(phrase: Callable[[Part], str]) -> str:
         named = [Note("{level} for {name}", level=phrase(part), name=part.name) for part in parts]
@@ -37,12 +38,19 @@ def answer(parts: Sequence[Part], alpha: float) -> list[str]:
         return Note("{level} by {family}", level=_with_limits(part, part.levels, alpha), family=family)
 
     averaged = each(lambda part: _with_limits(part, part.leading, alpha))
-    template = "Averaged over {count} families, the {period:g}-year level is {levels}."
-    found: list[str] = [Note(template, count=count, period=period, levels=averaged)]
+    template = "Averaged over {count} families, the {period} level is {levels}."
+    found: list[str] = [Note(template, count=count, period=meaning.period(period), levels=averaged)]
     template = (
         "The predictive level is {levels}. Design for it if the yearly chance of failure, all doubt included, must be "
         "1 in {period:g}."
     )
+    if meaning.kind == "values":
+        template = "The predictive level is {levels}: with all doubt included, 1 value in {period:g} passes it."
+    elif meaning.kind == "peaks" and not meaning.point_process and not first.by_annual_chance:
+        template = (
+            "The predictive level is {levels}. Design for it if failure, all doubt included, must come once in "
+            "{period:g} years on average."
+        )
     found.append(Note(template, levels=each(_predictive), period=period))
     if first.choice is None:
         return found
@@ -78,11 +86,12 @@ def headline(part: Part, number: Callable[[float], str], alpha: float) -> str:
     if part.levels.attrs["ci"] is not None:
         ends = {"lower": number(found["lower"]), "upper": number(found["upper"])}
         level = say("{level} ({confidence:g}% limits {lower} to {upper})", level=level, confidence=confidence, **ends)
-    if covariates := ", ".join(
-        f"{name} = {format_value(part.levels[name].iloc[row])}" for name in part.fit.model.covariates
-    ):
+    if covariates := ", ".join(f"{name} = {format_value(part.levels[name].iloc[row])}" for name in part.covariates):
         level = say("{level} at {covariates}", level=level, covariates=covariates)
     family = family_name(part.fit.limit or part.fit.dist)
     return say(
-        "The {period:g}-year level is {level}. Distribution: {family}.", period=found.name, level=level, family=family
+        "The {period} level is {level}. Distribution: {family}.",
+        period=part.fit.sample.meaning.period(found.name),
+        level=level,
+        family=family,
     )

@@ -13,6 +13,7 @@ from freqkit.fitted.levels import return_level
 from freqkit.fitted.trust import effective_draws
 from freqkit.formulas.tables import TIME_FIELDS
 from freqkit.numerics import resampled
+from freqkit.records.meaning import Meaning
 from freqkit.uncertainty.targets import Parameters
 
 # The draws are independent, so any split serves; tools for Markov chains expect several.
@@ -25,9 +26,12 @@ LEVEL_NAMES = {
 }
 
 
-def annotated(dataset: xr.Dataset, family: Distribution, units: str | None, **attrs: Any) -> xr.Dataset:
+def annotated(
+    dataset: xr.Dataset, family: Distribution, units: str | None, meaning: Meaning, **attrs: Any
+) -> xr.Dataset:
     """Give parameters and levels their long names and units. Attributes that are None are left out."""
     described = {name: (text, units) for name, text in LEVEL_NAMES.items()} | {"period": ("return period", "year")}
+    described |= {"period": ("return period, in values", "1")} if meaning.kind == "values" else {}
     for parameter in family.parameters:
         own = units if parameter.in_data_units else "1"
         described[parameter_name(parameter.name)] = (f"{parameter.name} of the {family.name} distribution", own)
@@ -35,7 +39,7 @@ def annotated(dataset: xr.Dataset, family: Distribution, units: str | None, **at
     for name, (long_name, unit) in described.items():
         if name in dataset.variables:
             dataset[name].attrs = {"long_name": long_name} | ({"units": unit} if unit else {})
-    attrs = {"Conventions": "CF-1.11", "distribution": family.name, **attrs}
+    attrs = {"Conventions": "CF-1.11", "distribution": family.name, "sample": str(meaning.in_words), **attrs}
     return dataset.assign_attrs({name: value for name, value in attrs.items() if value is not None})
 
 
@@ -65,14 +69,21 @@ def of_fit(fit: Fit, periods: Numbers, at: CovariatesLike | None, ci: LimitsKind
             variables[label] = (dim, np.broadcast_to(values, len(time)).copy())
     method = None
     if np.size(periods):
-        table = return_level(fit, periods, at, ci, alpha)
+        table = return_level(fit, periods, fit.each_row if at is None else at, ci, alpha)
         count, method = np.size(periods), table.attrs["ci"]
         coords["period"] = table.index[:count].to_numpy()
         for name in LEVEL_NAMES:
             values = np.broadcast_to(table[name].to_numpy().reshape(-1, count), (len(time), count))
             variables[name] = ((dim, "period"), values.copy())
     attrs = {"method": fit.method, "formula": model.formula, "status": fit.status, "ci": method}
-    return annotated(xr.Dataset(variables, coords), family, fit.sample.units, **attrs, alpha=alpha if method else None)
+    return annotated(
+        xr.Dataset(variables, coords),
+        family,
+        fit.sample.units,
+        fit.sample.meaning,
+        **attrs,
+        alpha=alpha if method else None,
+    )
 
 
 def of_posterior(fit: Fit) -> xr.Dataset | None:
@@ -83,8 +94,10 @@ def of_posterior(fit: Fit) -> xr.Dataset | None:
     count = CHAINS * max(int(min(effective_draws(fit), len(points))) // CHAINS, 1)
     kept = points[np.random.default_rng(defaults.SEED).permutation(resampled(weights, count)[:, 0]), 0]
     columns = dict(zip(fit.params.index, fit.reported(kept).T, strict=True))
-    if fit.plan.occurrence.size:
+    if fit.plan.occurrence.size and fit.model.rate_terms is None:
         columns |= {"rate": np.exp(kept[:, -1])} if fit.sample.is_peaks else {"zero_probability": kept[:, -1]}
     variables = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in columns.items()}
     dataset = xr.Dataset(variables, {"chain": np.arange(CHAINS), "draw": np.arange(count // CHAINS)})
-    return annotated(dataset, fit.dist, fit.sample.units, method=fit.method, formula=fit.model.formula)
+    return annotated(
+        dataset, fit.dist, fit.sample.units, fit.sample.meaning, method=fit.method, formula=fit.model.formula
+    )

@@ -4,7 +4,7 @@ import hashlib
 import importlib.metadata
 import platform
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias, Unpack, get_args
 
@@ -23,12 +23,12 @@ from freqkit.messages.note import Note
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import duration_label, variable
 from freqkit.presentation.notes import (
+    average_notes,
     candidate_notes,
     crossing_notes,
     description,
     doubt_notes,
     fit_cautions,
-    floor_note,
     gathered,
     occurrence_notes,
     prior_notes,
@@ -51,11 +51,17 @@ class Part:
     choice: Choice | None = None
     average: Mixture | None = None
     averaged: pd.DataFrame | None = None
+    by_annual_chance: bool = False
 
     @property
     def name(self) -> str:
         attrs = self.fit.sample.attrs
         return translated(duration_label(attrs["hours"])) if "hours" in attrs else ""
+
+    @property
+    def covariates(self) -> list[str]:
+        """Those that the levels are given at."""
+        return [name for name in self.fit.model.covariates if name in self.levels]
 
     @property
     def only_average(self) -> bool:
@@ -71,14 +77,19 @@ class Part:
         return int(np.abs(np.log(self.levels.index / (self.choice.period if self.choice else 100))).argmin())
 
     @cached_property
+    def warnings(self) -> list[str]:
+        """What puts the leading numbers in doubt."""
+        return [*self.fit.sample.meaning.doubts, *([] if self.average is None else doubts_of_average(self.average))]
+
+    @cached_property
     def cautions(self) -> list[str]:
         """What a reader of the design values must know."""
         found = [] if self.choice is None or self.choice.accepted else [self.choice.reason]
-        found += [] if self.average is None else doubts_of_average(self.average)
+        found += self.warnings
         found += [] if self.only_average else fit_cautions(self.fit)
         if self.fit.model.formula is None and not self.fit.sample.is_peaks and len(self.fit.screening.table):
             found += self.fit.screening.warnings
-        return list(dict.fromkeys([*found, *self.levels.attrs["notes"]]))
+        return list(dict.fromkeys([*found, *self.levels.attrs["notes"], *self.leading.attrs["notes"]]))
 
     @property
     def doubt(self) -> list[str]:
@@ -87,7 +98,7 @@ class Part:
     @property
     def conventions(self) -> list[str]:
         """What the levels mean."""
-        return [*occurrence_notes(self.fit), *([] if self.average is None else floor_note(self.average))]
+        return [*occurrence_notes(self.fit), *([] if self.average is None else average_notes(self.average, self.fit))]
 
     @property
     def notes(self) -> list[str]:
@@ -133,6 +144,7 @@ class Findings:
         else:
             choices = subject.choices if isinstance(subject, ByDuration) else {None: subject}
             self.parts = [part(duration, choice.best, choice) for duration, choice in choices.items()]
+        self.parts = [replace(each, by_annual_chance=aep is not None) for each in self.parts]
         kind = self.parts[0].levels.attrs["ci"]
         self._limits = {"at": at, "ci": kind, "alpha": alpha, "seed": defaults.SEED, **options}
 
@@ -194,6 +206,7 @@ class Findings:
             (say("Station"), sample.attrs.get("station")),
             (say("Variable"), variable(self.parts[0].fit)),
             (say("Units"), sample.units),
+            (say("Sample"), translated(sample.meaning.in_words)),
         ]
         return [(label, str(value)) for label, value in facts if value]
 

@@ -3,6 +3,7 @@
 import textwrap
 
 from freqkit.contracts import Distribution, Estimator
+from freqkit.engine.occurrence import Peaks
 from freqkit.fitted.fit import Fit
 from freqkit.messages.note import Note
 from freqkit.messages.summary import text_width
@@ -25,6 +26,12 @@ def variable(fit: Fit) -> str | None:
 
 def value_label(fit: Fit) -> str:
     return with_units(fit, variable(fit) or say("Value"))
+
+
+def fitted_label(fit: Fit) -> str:
+    """For what the family was fitted to."""
+    beyond = isinstance(fit.plan.occurrence, Peaks) and fit.plan.occurrence.fits_excess
+    return with_units(fit, say("Distance beyond the threshold")) if beyond else value_label(fit)
 
 
 def duration_label(hours: float) -> Note:

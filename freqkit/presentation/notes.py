@@ -8,7 +8,8 @@ import pandas as pd
 
 from freqkit import registry
 from freqkit.contracts import Description
-from freqkit.engine.occurrence import Peaks, WithZeros
+from freqkit.engine.occurrence import Peaks, Points, WithZeros
+from freqkit.engine.ties import with_ties_spread
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.mixture import Mixture
@@ -22,12 +23,19 @@ from freqkit.presentation.names import duration_label
 
 def occurrence_notes(fit: Fit) -> list[str]:
     occurrence, notes = fit.plan.occurrence, []
-    if occurrence.tail == "lower":
+    if isinstance(occurrence, Peaks) and occurrence.fits_excess:
+        notes.append(Note("The family describes each value's distance beyond the threshold."))
+    if isinstance(occurrence, Points):
+        upper = Note("The family is that of the annual maximum.")
+        notes.append(upper if occurrence.tail == "upper" else Note("The family is that of minus the annual minimum."))
+    if occurrence.freedom:
+        notes.append(Note("The log-likelihood includes the gain of the rate's terms over a constant rate."))
+    if occurrence.tail == "lower" and occurrence.kind != "peaks" and fit.sample.meaning.kind != "values":
         notes.append(Note("Levels are for the lower tail: the T-year level is undercut with chance 1/T in a year."))
     if isinstance(occurrence, Peaks):
         template = (
-            "The peaks come {rate:.4g} times a year. The T-year level is exceeded once in T years on average (aep= "
-            "gives the annual maximum's convention), and its limits include the Poisson error of the rate."
+            "The peaks come {rate:.4g} times a year. The T-year level is passed once in T years on average (aep= "
+            "gives the annual extreme's convention), and its limits include the Poisson error of the rate."
         )
         notes.append(Note(template, rate=fit.rate))
     if isinstance(occurrence, WithZeros):
@@ -37,7 +45,7 @@ def occurrence_notes(fit: Fit) -> list[str]:
 
 
 def fit_cautions(fit: Fit) -> list[str]:
-    notes = [*limit_note(fit), *doubts_of_fit(fit)]
+    notes = [*fit.sample.meaning.doubts, *limit_note(fit), *doubts_of_fit(fit)]
     if fit.llf == -np.inf and fit.uncertainty.posterior is None and not fit.plan.estimator.takes_zeros:
         notes.append(
             Note("An observation lies outside the fitted distribution's range, so the fit calls it impossible.")
@@ -63,12 +71,19 @@ def description(fit: Fit) -> Description:
     notes = [*own.notes, *filter(None, [(fit.limit or fit.dist).convention])]
     if fit.uncertainty.posterior is not None:
         notes += [Note("Estimates are the posterior's medians, and standard errors its s.d."), *fit.prior.notes]
+        notes += tie_note(fit)
         return Description({**own.facts, Note("Effective draws"): round(effective_draws(fit))}, notes)
     if fit.uncertainty.resampled_covariance:
         notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
     elif fit.cov_type == "expected":
         notes.append(Note("Standard errors are from the expected information."))
     return Description(own.facts, notes)
+
+
+def tie_note(fit: Fit) -> list[str]:
+    if with_ties_spread(fit.fits.batch) is fit.fits.batch:
+        return []
+    return [Note("Many values are tied, so the posterior takes each tie as rounded to the gap to its neighbour.")]
 
 
 def limit_note(fit: Fit) -> list[str]:
@@ -98,11 +113,18 @@ def doubt_notes(choice: Choice) -> list[str]:
     if len(passed := choice.table.loc[choice.table["passed"], "level"]) < 2:
         return []
     template = (
-        "Among those that passed, the {period:g}-year level ranges from {low} ({lowest}) to {high} "
+        "Among those that passed, the {period} level ranges from {low} ({lowest}) to {high} "
         "({highest}). The chosen fit's limits do not include this doubt about the model."
     )
     low, high = Amount(passed.min()), Amount(passed.max())
-    note = Note(template, period=choice.period, low=low, lowest=passed.idxmin(), high=high, highest=passed.idxmax())
+    note = Note(
+        template,
+        period=choice.best.sample.meaning.period(choice.period),
+        low=low,
+        lowest=passed.idxmin(),
+        high=high,
+        highest=passed.idxmax(),
+    )
     if "criterion" in choice.options or choice.best.plan.occurrence.tail != "upper" or passed[choice.winner] != low:
         return [note]
     template = "The chosen level is the lowest that passed: the rule of least error can favour one that runs low."
@@ -133,12 +155,15 @@ def prior_notes(average: Mixture) -> list[str]:
     return gathered({label: fit.prior.notes for label, fit in average.fits.items()})
 
 
-def floor_note(average: Mixture) -> list[str]:
-    if average.pooled.plan.occurrence.tail == "upper" or any(
-        fit.dist.domain == "real" for fit in average.fits.values()
-    ):
-        return []
-    return [Note("The average takes zero as the floor. For a quantity that can be negative, give zeros='values'.")]
+def average_notes(average: Mixture, beside: Fit) -> list[str]:
+    """How it takes the sample, where the fit beside it does not say so."""
+    occurrence, notes = average.pooled.plan.occurrence, tie_note(average.pooled)
+    if isinstance(occurrence, WithZeros) and not isinstance(beside.plan.occurrence, WithZeros):
+        notes.append(Note("The average takes the zeros as a point mass, and the candidates take them as values."))
+    if occurrence.kind == "minima" and all(fit.dist.domain != "real" for fit in average.fits.values()):
+        template = "The average takes zero as the floor. For a quantity that can be negative, give zeros='values'."
+        notes.append(Note(template))
+    return notes
 
 
 def gathered(notes: Mapping[str, Sequence[str]]) -> list[str]:

@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from freqkit.contracts import (
+    Absent,
     Aggregate,
+    Block,
     DataError,
+    Days,
     Duration,
     Durations,
     Language,
@@ -21,6 +24,7 @@ from freqkit.contracts import (
     PathLike,
     ReportOptions,
     Tail,
+    ThresholdLike,
 )
 from freqkit.fitted.choice import ByDuration
 from freqkit.formulas.tables import TableLike
@@ -49,16 +53,20 @@ def analyze(
     months: Months = None,
     min_coverage: float | None = None,
     aggregate: Aggregate | None = None,
-    threshold: float | None = None,
+    threshold: ThresholdLike | None = None,
     separation: Duration | None = None,
     years: float | None = None,
     formulas: str | Sequence[str] | None = None,
+    days: Days = None,
+    absent: Absent | None = None,
+    block: Block | None = None,
+    largest: int | None = None,
     **options: Any,
 ) -> "Analysis":
     """Take a record's extremes for each duration, and `compare` the candidates on each.
 
     Args:
-        record: A daily or finer record; or annual values, which are used as they are.
+        record: Any dated record, which is reduced to its extremes; or annual values, which are used as they are.
         durations: Moving windows, as counts of steps or lengths such as ``"3D"``.
         tail: ``"lower"`` takes each year's minimum.
         year_start: As for `block_maxima`.
@@ -69,10 +77,18 @@ def analyze(
         separation: As for `peaks_over_threshold`.
         years: Likewise.
         formulas: One or more such as ``"~ year"``, to compare on each sample.
+        days: As for `block_maxima`.
+        absent: Likewise.
+        block: Likewise.
+        largest: Take this many of each year's largest values, at least ``separation`` apart.
         **options: Those of `compare`.
     """
-    sampling = Sampling(tail, year_start, months, min_coverage, aggregate, threshold, separation, years)
-    return compare_each(partial(sampling.of, record), durations, formulas, sampling, options)
+    sampling = Sampling(
+        tail, year_start, months, min_coverage, aggregate, threshold, separation, years, days, absent, block, largest
+    )
+    # Values that are said to be extremes already are not reduced again.
+    reduced = sampling.of if options.get("per_year") is None else sampling.as_it_is
+    return compare_each(partial(reduced, record), durations, formulas, sampling, options)
 
 
 def compare_each(
@@ -85,11 +101,11 @@ def compare_each(
     wanted = [durations] if np.ndim(durations) == 0 else list(durations)
     if not wanted or len(set(wanted)) < len(wanted):
         raise DataError(f"The durations {wanted} are not usable; list each once.")
-    comparisons, options = {}, {**options, "tail": sampling.tail}
+    comparisons, options = {}, {**options, **sampling.stated}
     for duration in progress(wanted, "Durations"):
         sample = sample_of(duration)
         comparisons[duration] = compare(sample, **options) if formulas is None else compare(formulas, sample, **options)
-    analysis = Analysis(comparisons, {"durations": durations, **vars(sampling)})
+    analysis = Analysis(comparisons, {"durations": durations, **sampling.options})
     if len(wanted) > len(set(numbers_of(analysis).hours.values())) and len(wanted) > 1:
         raise DataError(f"The durations {wanted} are not distinct windows of a daily or finer record; correct them.")
     return analysis

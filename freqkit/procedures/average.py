@@ -122,7 +122,7 @@ class Average:
         dataset = dataset.assign(weight=("family", self.weights.to_numpy())).assign_coords(
             family=list(self.weights.index)
         )
-        write_dataset(dataset.assign_attrs(model=recipes.as_text(described)), path, "average")
+        write_dataset(dataset.assign_attrs(model=recipes.as_text(described)), path, "average", 2)
 
 
 def restore_average(dataset: "xr.Dataset") -> Average:
@@ -134,7 +134,7 @@ def restore_average(dataset: "xr.Dataset") -> Average:
     for label, (family, estimator, own) in zip(
         spec["families"], map(recipes.decode, spec["families"].values()), strict=True
     ):
-        models[label] = Model(sample, family, fixed=own["fixed"], tail=spec["tail"], zeros=spec["zeros"]), estimator
+        models[label] = Model(sample, family, fixed=own["fixed"], zeros=spec["zeros"]), estimator
     found = Average(fit_all(models)[0], spec["prior_weights"], spec["failures"])
     if not np.allclose(found.weights, stored := dataset["weight"].to_numpy(), rtol=0, atol=1e-3):
         warn(f"This release gives the weights {found.weights.tolist()} where the file holds {stored.tolist()}.")

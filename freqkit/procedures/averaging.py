@@ -36,8 +36,8 @@ def average(
     Args:
         data: A sample: maxima, minima, peaks or censored rows.
         families: Names or objects, or a mapping of names to their prior weights. The default suits the kind of sample.
-        prior: As for the ``bayes`` estimator. One on a level serves every family, and one on a parameter every family
-            that has that name.
+        prior: As for the ``bayes`` estimator. One on a level serves every family. One on a parameter needs
+            ``families``, and serves each that has that name.
         draws: For each family.
         seed: Fixes them.
         **options: Those of `Model`. Here repeated zeros are a mass for maxima too, unless ``zeros="values"``.
@@ -48,8 +48,8 @@ def average(
         raise DataError(
             f"An average takes a sample, not a formula; fit that with method='{defaults.POSTERIOR_ESTIMATOR}'."
         )
-    found = quiet_average(Sample.of(data), families, prior, draws, seed, options)
-    for note in doubts_of_average(numbers_of(found)):
+    found = quiet_average(sample := Sample.of(data).understood(options), families, prior, draws, seed, options)
+    for note in (*sample.meaning.doubts, *doubts_of_average(numbers_of(found))):
         warn(note)
     return found
 
@@ -57,9 +57,16 @@ def average(
 def quiet_average(
     sample: Sample, families: Any, prior: Mapping[Any, Any] | None, draws: int, seed: Seed, options: ModelOptions
 ) -> Average:
-    if options.get("zeros") is None and np.sum(sample.values == 0) > 1 and not _any_negative(sample):
+    if options.get("zeros") is None and np.sum(sample.values == 0) > 1 and _has_floor(sample):
         # Fitted as values, tied zeros would draw every family's lower end onto them, and its upper tail down too.
         options = options | {"zeros": "mass"}
+    if prior is not None and not isinstance(prior, Mapping):
+        raise DataError("prior must map names or periods to priors, such as {500: scipy.stats.norm(480, 80)}.")
+    if families is None and (named := [key for key in prior or () if not is_period(key)]):
+        raise DataError(
+            f"{named[0]} does not mean the same in every family; put the prior on a return level, or name the families "
+            "that it is meant for."
+        )
     families = _usual(sample, options) if families is None else families
     seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**31))
     estimator = registry.estimator(defaults.POSTERIOR_ESTIMATOR).with_options(draws=draws, seed=seed)
@@ -67,8 +74,6 @@ def quiet_average(
     weights = list(families.values()) if isinstance(families, Mapping) else [1.0] * len(candidates)
     if not all(isinstance(weight, int | float | np.number) and 0 < weight < np.inf for weight in weights):
         raise DataError(f"The prior weights {weights} are not possible; give each family a number above 0.")
-    if prior is not None and not isinstance(prior, Mapping):
-        raise DataError("prior must map names or periods to priors, such as {500: scipy.stats.norm(480, 80)}.")
 
     names, models = {name for each in candidates for name in each.dist.parameter_names}, {}
     for label, dist, method in candidates:
@@ -84,12 +89,20 @@ def quiet_average(
     )
 
 
+def is_period(key: object) -> bool:
+    return str(key).replace(".", "", 1).isdigit()
+
+
 def _usual(sample: Sample, options: ModelOptions) -> Mapping[str, float]:
     """Minima that are never negative are taken to have zero as their floor, as a fit's mass at zero does."""
-    kind: str = occurrence_of(sample, options.get("tail"), options.get("zeros")).kind
-    floored = kind == "minima" and options.get("zeros") != "values" and not _any_negative(sample)
+    kind: str = "points" if sample.meaning.is_points else occurrence_of(sample, options.get("zeros")).kind
+    floored = kind == "minima" and (
+        options.get("zeros") == "mass" or (options.get("zeros") is None and _has_floor(sample))
+    )
     return defaults.AVERAGED["minima above zero" if floored else kind]
 
 
-def _any_negative(sample: Sample) -> bool:
-    return bool(np.any((sample.values if sample.censored is None else sample.censored.upper) < 0))
+def _has_floor(sample: Sample) -> bool:
+    return sample.meaning.floor and not np.any(
+        (sample.values if sample.censored is None else sample.censored.upper) < 0
+    )

@@ -10,7 +10,7 @@ from freqkit import registry
 from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FitError, ModelOptions
 from freqkit.engine import defaults
 from freqkit.engine.diagnosis import UnfitData
-from freqkit.fitted.specification import rows_for
+from freqkit.fitted.rows import family_for, rows_for
 from freqkit.models.facade import numbers_of
 from freqkit.models.model import Model
 from freqkit.models.results import Results
@@ -43,17 +43,19 @@ def models_of(
 ) -> dict[str, tuple[Model, Estimator]]:
     """By label, each candidate's model of a sample, or of each of some formulas."""
     if not (formulas := formulas_in(data)):
-        sample = Sample.of(data)
-        usual = defaults.PEAKS_CANDIDATES if sample.is_peaks else defaults.CANDIDATES
+        sample = Sample.of(data).understood(options)
+        usual: Sequence[str] = defaults.PEAKS_CANDIDATES if sample.is_peaks else defaults.CANDIDATES
+        usual = defaults.POINTS_CANDIDATES if sample.meaning.is_points else usual
         own = registry.estimator(method).default_family
         named = next(choice for choice in (candidates, frame, own, usual) if choice is not None)
         return {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
-    found, models, weights = parse_candidates(candidates or defaults.FAMILY, method), {}, options.pop("weights", None)
     if frame is None:
         raise DataError("Formulas need their table; pass it second, as in compare(formulas, table).")
+    candidates = candidates or family_for(None, rows_for(formulas[0], frame, None, (), options)[0]).name
+    found, models = parse_candidates(candidates, method), {}
     for candidate, formula in itertools.product(found, formulas):
-        sample, covariates = rows_for(formula, frame, candidate.dist, formulas, weights)
-        numbers_of(model := Model(sample, candidate.dist, **options)).add_terms(formula, covariates)
+        sample, covariates, rest = rows_for(formula, frame, candidate.dist, formulas, options)
+        numbers_of(model := Model(sample, candidate.dist, **rest)).add_terms(formula, covariates)
         models[formula if len(found) == 1 else f"{candidate.label}: {formula}"] = model, candidate.method
     return models
 

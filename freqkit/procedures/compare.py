@@ -21,6 +21,7 @@ from freqkit.contracts import (
     Positions,
     check_alpha,
     check_choice,
+    warn,
 )
 from freqkit.engine import defaults
 from freqkit.engine.periods import USUAL_PERIODS, as_numbers
@@ -105,10 +106,12 @@ def compare(
     verdict = (
         _steadiest(table, fits, rule, period) if criterion is None else _best_by(table, fits, rule.criterion(criterion))
     )
+    for doubt in fits[verdict.winner].sample.meaning.doubts:
+        warn(doubt)
     findings = _examine(fits[verdict.winner])
     notes = [*findings, *notes, *_method_notes(fits)]
     reasons = {label: error.args[0] for label, error in failures.items()} | verdict.rejections
-    used = {"candidates": list(models), "period": period, "positions": positions, **options, **verdict.options}
+    used = {"candidates": list(models), "period": period, "positions": positions, **_plain(options), **verdict.options}
     return Comparison(
         table, jackknives, results, verdict.winner, verdict.reason, reasons, period, notes, used, len(findings), seed
     )
@@ -121,6 +124,15 @@ def _check(screen: ScreenName, limit: float, significance: float, options: Model
         raise DataError(f"limit={limit!r} is not possible; give the largest SLSC that passes, such as 0.04.")
     for name in options:
         check_choice("option of compare", name, Model.OPTIONS)
+
+
+def _plain(options: ModelOptions) -> dict[str, object]:
+    """Without those that are data."""
+    return {
+        name: value
+        for name, value in options.items()
+        if name == "weights" or (name != "covariates" and not getattr(value, "ndim", 0))
+    }
 
 
 def _examine(best: Fit) -> list[str]:
@@ -152,7 +164,7 @@ def _measure(
             found = jackknife(fit, periods, fit.last_row)
         if lost := found.attrs["lost"]:
             template = "{label} has no fit in {lost} of {count} jackknife samples, so its error may be understated."
-            notes.append(Note(template, label=label, lost=lost, count=fit.nobs))
+            notes.append(Note(template, label=label, lost=lost, count=len(fit.uncertainty.left_out)))
         found.attrs = {}
         jackknives[label] = found[["level", "bias", "corrected", "se"]]
         rows[label] = {"status": fit.status, "llf": fit.llf, "aic": fit.aic, paper.name: fit.criterion(paper)}
@@ -186,12 +198,15 @@ def _steadiest(table: pd.DataFrame, fits: Mapping[str, Fit], screen: Screen, per
         return Verdict(closest, Note(template, winner=closest, value=slsc[closest]), rejections, screen.options)
     winner = _least(table["se"][passed], table, fits)
     template = (
-        "{winner} is chosen: of the {count} that passed the screening, its {period:g}-year level ({level}) "
+        "{winner} is chosen: of the {count} that passed the screening, its {period} level ({level}) "
         "varies least (jackknife standard error {se})."
     )
     values = {name: Amount(table.at[winner, name]) for name in ("level", "se")}
     return Verdict(
-        winner, Note(template, winner=winner, count=passed.sum(), period=period, **values), rejections, screen.options
+        winner,
+        Note(template, winner=winner, count=passed.sum(), period=fits[winner].sample.meaning.period(period), **values),
+        rejections,
+        screen.options,
     )
 
 

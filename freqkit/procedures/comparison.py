@@ -21,7 +21,7 @@ from freqkit.presentation.findings import Findings
 from freqkit.presentation.reports.writing import write_report
 from freqkit.presentation.summaries.choice import summarize_choices
 from freqkit.procedures.average import Average
-from freqkit.procedures.averaging import DRAWS, quiet_average
+from freqkit.procedures.averaging import DRAWS, is_period, quiet_average
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -111,13 +111,20 @@ class Comparison:
     @cached_property
     def _average(self) -> Average:
         best = numbers_of(self.best)
-        options: Any = {"tail": best.plan.occurrence.tail, "zeros": self._options.get("zeros")}
-        return quiet_average(best.sample, None, None, DRAWS, self._seed, options)
+        options: Any = {"zeros": self._options.get("zeros")}
+        return quiet_average(best.sample, None, self._priors[0] or None, DRAWS, self._seed, options)
+
+    @property
+    def _priors(self) -> tuple[dict[Any, Any], bool]:
+        """Those on levels, which suit any family; and whether there are others, which prescribe the candidates'."""
+        given = [numbers_of(results).plan.estimator.options.get("prior") or {} for results in self.fits.values()]
+        on_levels = {key: prior for priors in given for key, prior in priors.items() if is_period(key)}
+        return on_levels, any(key not in on_levels for priors in given for key in priors)
 
     def _leading_average(self) -> Mixture | None:
         """None where the user prescribed the model, or where no family has a posterior."""
         fits = list(self._numbers.fits.values())
-        own_family = any(fit.plan.estimator.default_family for fit in fits)
+        own_family = self._priors[1] or any(fit.plan.estimator.default_family for fit in fits)
         if len(self.table) == 1 or own_family or self._options.get("fixed") or any(fit.model.formula for fit in fits):
             return None
         try:

@@ -13,7 +13,7 @@ from freqkit.engine.periods import as_numbers
 from freqkit.models.model import fit
 from freqkit.presentation import plots
 from freqkit.records.peaks import peaks_over_threshold
-from freqkit.records.values import as_series, numbers
+from freqkit.records.values import as_record, numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,23 +51,23 @@ def scan_thresholds(record: ValuesLike, thresholds: Numbers | None = None, **opt
 
     By default it tries 30 thresholds, from the top tenth of the record up to its twentieth largest value.
     """
-    series = as_series(record)
+    series, side = as_record(record), -1 if options.get("tail") == "lower" else 1
     if thresholds is None:
-        ordered = np.sort(pd.Series(numbers(series)).dropna())
-        thresholds = np.unique(np.linspace(np.quantile(ordered, 0.9), ordered[-FEWEST_EXCEEDANCES:][0], 30))
+        ordered = np.sort(side * pd.Series(numbers(series)).dropna())
+        thresholds = np.unique(side * np.linspace(np.quantile(ordered, 0.9), ordered[-FEWEST_EXCEEDANCES:][0], 30))
     rows = {}
     for threshold in as_numbers(thresholds, "threshold"):
         peaks = peaks_over_threshold(series, threshold, **options)
         rows[threshold] = row = {
             "peaks": len(peaks),
-            "mean_excess": peaks.mean() - threshold,
+            "mean_excess": side * (peaks.mean() - threshold),
             "mean_excess_se": peaks.sem(),
         }
         try:
             fitted = fit(peaks, dist=defaults.PEAKS_FAMILY)
         except FitError:
             continue
-        for name, weights in (("shape", np.array([0, 1])), ("modified_scale", np.array([1, -threshold]))):
+        for name, weights in (("shape", np.array([0, 1])), ("modified_scale", np.array([1, -side * threshold]))):
             row |= {name: weights @ fitted.params, f"{name}_se": np.sqrt(weights @ fitted.cov_params() @ weights)}
     columns = ["peaks", *(name + end for name in ("mean_excess", "shape", "modified_scale") for end in ("", "_se"))]
     table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="threshold"), columns)

@@ -17,6 +17,7 @@ from freqkit.records.censored import Censored
 from freqkit.records.flood_record import FloodRecord
 from freqkit.records.sources import checksum, open_source
 from freqkit.records.values import listed, numbers, place_of, when
+from freqkit.records.witness import witnessed
 
 
 def read_table(
@@ -82,7 +83,7 @@ def read_record(
         )
     flood = attrs.pop("flood_record", None)
     attrs["notes"].append(_described(record, attrs.get("units")))
-    record.attrs = attrs
+    record = witnessed(record, attrs, whole=False)
     if flood is not None:
         return FloodRecord(record, **flood)
     if incomplete == "lower_bound":

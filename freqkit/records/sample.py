@@ -8,18 +8,30 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import Batch, ScipyCensored, ValuesLike
+from freqkit.contracts import Batch, DataError, ScipyCensored, ValuesLike
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, Rows
+from freqkit.records.carried import Carried
 from freqkit.records.censored import Censored
+from freqkit.records.inferring import meaning_of
+from freqkit.records.largest import is_ranked, stacked
+from freqkit.records.meaning import Meaning
+from freqkit.records.peaks import of_one_cell
 from freqkit.records.values import as_series, listed, numbers, place_of
 
 SampleLike: TypeAlias = ValuesLike | Censored | ScipyCensored
+UNREAD = Meaning()
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Observations with their labels. ``values`` is NaN where a row is missing or censored."""
+    """Observations with their labels. ``values`` is NaN where a row is missing or censored.
+
+    Attributes:
+        meaning: What it is taken to be, once it is `understood`.
+        thresholds: Each peak's own, if that varies.
+        ranked: Whether each year has several rows, from its most extreme.
+    """
 
     values: Array
     index: pd.Index
@@ -27,6 +39,9 @@ class Sample:
     attrs: Mapping[Any, Any] = field(default_factory=dict)
     censored: Censored | None = None
     notes: tuple[str, ...] = ()
+    meaning: Meaning = UNREAD
+    thresholds: Array = None
+    ranked: bool = False
 
     @classmethod
     def of(cls, data: "SampleLike | Sample") -> Self:
@@ -41,23 +56,53 @@ class Sample:
         if type(data) is np.ndarray and data.ndim == 1 and data.dtype.kind == "f" and not np.isinf(data).any():
             # Going through pandas would add a tenth to the time of a fit.
             return cls(data.astype(float), pd.RangeIndex(len(data)))
-        series = as_series(data)
-        name = None if series.name is None else str(series.name)
-        return cls(numbers(series), series.index, name, series.attrs, None, tuple(series.attrs.get("notes", ())))
+        ranked = is_ranked(data)
+        series = stacked(data) if ranked else as_series(of_one_cell(data))
+        name, notes = None if series.name is None else str(series.name), tuple(series.attrs.get("notes", ()))
+        return cls(numbers(series), series.index, name, series.attrs, None, notes, ranked=ranked)
+
+    def understood(self, stated: Mapping[str, Any], times: pd.Index | None = None) -> Self:
+        """With its meaning, given the options of `Model` and any times beside its labels; and without stale attrs."""
+        if self.meaning is not UNREAD:
+            return self
+        columns = self.values[None] if self.censored is None else self.batch({}).rough.values
+        # Only the first of each year's rows is paired with the witness.
+        index = self.index if times is None else times
+        firsts = ~index.duplicated() if self.ranked else None
+        carried = Carried(*((columns, index) if firsts is None else (columns[:, firsts], index[firsts])), self.attrs)
+        meaning, thresholds = meaning_of(carried, columns, index, self.name, stated, ranked=self.ranked)
+        if (
+            self.censored is not None
+            and meaning.kind == "peaks"
+            and (meaning.point_process or meaning.tail == "lower" or meaning.threshold_varies)
+        ):
+            raise DataError("Censored peaks need one threshold, from below, and no point process; give exact values.")
+        notes = (*carried.attrs.get("notes", ()), *self.notes[len(self.attrs.get("notes", ())) :])
+        return replace(self, attrs=carried.attrs, notes=notes, meaning=meaning, thresholds=thresholds)
 
     def __len__(self) -> int:
         return len(self.values)
 
     def take(self, positions: Rows) -> Self:
         censored = None if self.censored is None else self.censored.take(positions)
-        return replace(self, values=self.values[positions], index=self.index[positions], censored=censored)
+        thresholds = None if self.thresholds is None else self.thresholds[positions]
+        return replace(
+            self, values=self.values[positions], index=self.index[positions], censored=censored, thresholds=thresholds
+        )
 
     def noted(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
 
     @property
     def is_peaks(self) -> bool:
-        return "threshold" in self.attrs and "years" in self.attrs
+        return self.meaning.kind == "peaks"
+
+    @property
+    def years(self) -> float:
+        """The length of the record."""
+        if self.meaning.kind == "largest":
+            return int(self.index.nunique())
+        return self.meaning.years if self.is_peaks else len(self) / self.meaning.per_year
 
     @property
     def units(self) -> str | None:

@@ -10,6 +10,7 @@ from scipy import special
 from freqkit.messages.note import Note
 from freqkit.numerics import Array
 from freqkit.records.censored import Censored
+from freqkit.records.dates import years_of
 from freqkit.records.sample import SampleLike
 from freqkit.records.values import as_series, numbers
 
@@ -78,7 +79,8 @@ def screen(sample: SampleLike, alpha: float = 0.05) -> Screening:
 def _years(index: pd.Index) -> Array:
     if isinstance(index, pd.DatetimeIndex):
         return np.asarray(index.year + (index.day_of_year - 1) / 365.25, float)
-    return np.asarray(index if index.dtype.kind in "fiu" else getattr(index, "year", range(len(index))), float)
+    years = index if index.dtype.kind in "fiu" else years_of(index)
+    return np.asarray(range(len(index)) if years is None else years, float)
 
 
 def _trend(x: Array, t: Array, alpha: float) -> Test:

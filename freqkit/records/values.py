@@ -8,6 +8,7 @@ import pandas as pd
 
 from freqkit.contracts import DataError
 from freqkit.numerics import Array
+from freqkit.records.dates import DATE_PARTS, dates_of, years_of
 
 
 def listed(labels: Any, most: int = 8) -> str:
@@ -20,12 +21,14 @@ def place_of(index: pd.Index, position: int) -> str:
 
 
 def as_series(data: Any) -> pd.Series:
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data := with_time_index(data), pd.DataFrame):
         if data.shape[1] != 1:
             raise DataError(f"The table has the columns {listed(data.columns)}; pass one of them, or give a formula.")
         return data.iloc[:, 0]
     if isinstance(data, pd.Series):
         return data
+    if hasattr(data, "data_vars"):
+        raise DataError(f"The Dataset holds {listed(list(data.data_vars))}; select one.")
     if hasattr(data, "dims"):
         if len(data.dims) != 1:
             raise DataError(f"The data have the dimensions {listed(list(data.dims))}; select one series.")
@@ -41,6 +44,27 @@ def as_series(data: Any) -> pd.Series:
     if isinstance(data, np.ndarray) and data.ndim != 1:
         raise DataError(f"The data have the shape {data.shape}; pass one sample, as a flat sequence of values.")
     return pd.Series(data)
+
+
+def as_record(data: Any) -> pd.Series:
+    """As `as_series`, with any dates as a pandas or cftime index."""
+    series = as_series(data)
+    if isinstance(series.index, pd.DatetimeIndex) or (dates := dates_of(series.index)) is None:
+        return series
+    return series.set_axis(dates.rename(series.index.name))
+
+
+def with_time_index(data: Any) -> Any:
+    """A table whose times are in its columns, with them as its index; anything else as it is."""
+    if hasattr(data, "data_vars"):
+        return next(iter(data.data_vars.values())) if len(data.data_vars) == 1 else data
+    if not isinstance(data, pd.DataFrame) or data.shape[1] < 2 or years_of(data.index) is not None:
+        return data
+    dated = [name for name in data if data[name].dtype.kind != "f" and dates_of(pd.Index(data[name])) is not None]
+    parts = [name for name in data if str(name).lower() in DATE_PARTS]
+    if len(dated) == 1:
+        return data.set_index(dated)
+    return data.set_index(parts) if "year" in (str(name).lower() for name in parts) else data
 
 
 def numbers(series: pd.Series, *, infinite: bool = False) -> Array:

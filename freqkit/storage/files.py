@@ -12,14 +12,12 @@ from freqkit.storage.drafts import replacing
 if TYPE_CHECKING:
     import xarray as xr
 
-# Each kind is stamped with the oldest version that holds it, so that as many releases as can may open it.
-VERSIONS = {"fit": 1, "field": 1, "process": 1, "average": 2}
-FORMAT_VERSION = max(VERSIONS.values())
+FORMAT_VERSION = 2
 
 
-def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None) -> None:
-    """With a ``kind`` it is stamped for `load`; without one it is only data."""
-    stamp = {"freqkit_kind": kind, "freqkit_format": VERSIONS[kind]} if kind else {}
+def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None, version: int = 1) -> None:
+    """With a ``kind`` it is stamped for `load`, with the oldest version that holds it; without one it is only data."""
+    stamp = {"freqkit_kind": kind, "freqkit_format": version} if kind else {}
     dataset = dataset.assign_attrs(Conventions="CF-1.11", freqkit_version=freqkit.__version__, **stamp)
     with replacing(Path(path)) as draft, warnings.catch_warnings():
         if draft.suffix != ".zarr":

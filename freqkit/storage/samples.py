@@ -1,45 +1,80 @@
 """A sample as a Dataset with a plain description, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from freqkit.contracts import warn
 from freqkit.records.censored import Censored
+from freqkit.records.meaning import THRESHOLD, YEARS, Meaning
 from freqkit.records.sample import Sample
 
 SCHEME = ("floor", "ceiling", "step", "historic")
+KEPT_ATTRS = ("units", "station", "source", "title", "hours", "checksums")
 
-KEPT_ATTRS = ("units", "station", "source", "threshold", "years", "title", "hours", "checksums")
 
-
-def sample_dataset(sample: Sample) -> tuple[xr.Dataset, dict[str, object]]:
-    columns = {"value": sample.values}
+def sample_dataset(sample: Sample, covariates: Sequence[str] = ()) -> tuple[xr.Dataset, dict[str, object]]:
+    """With the days that were watched for peaks, if ``covariates`` or the threshold vary over them."""
+    columns, meaning = {"value": sample.values}, sample.meaning
     if (censored := sample.censored) is not None:
         columns = {name: getattr(censored, name) for name in ("lower", "upper", *SCHEME)}
+    columns |= {} if sample.thresholds is None else {THRESHOLD: sample.thresholds}
     labels = np.asarray(sample.index)
     labels = (
         labels
         if labels.dtype.kind in "fiuM" or isinstance(sample.index, xr.CFTimeIndex)
         else np.array([*map(str, sample.index)])
     )
+    attrs = {key: sample.attrs[key] for key in KEPT_ATTRS if key in sample.attrs}
     described: dict[str, object] = {
         "name": sample.name,
         "index": sample.index.name,
-        "attrs": {key: sample.attrs[key] for key in KEPT_ATTRS if key in sample.attrs},
+        "attrs": attrs | ({"threshold": meaning.threshold, "years": meaning.years} if sample.is_peaks else {}),
         "notes": sample.notes,
         "extremes": censored.unknown_extremes if censored is not None else None,
+        "meaning": plain_meaning(meaning),
     }
-    return xr.Dataset(
-        {name: ("row", values) for name, values in columns.items()}, {"label": ("row", labels)}
-    ), described
+    variables = {name: ("row", values) for name, values in columns.items()}
+    if meaning.watch is not None and (len(covariates) or meaning.threshold_varies):
+        described["watch"] = names = [name for name in meaning.watch if name in ("year", YEARS, THRESHOLD, *covariates)]
+        for i, column in enumerate(meaning.watch[name] for name in names):
+            variables[f"watch_{i}"] = ("day", np.array(column.tolist()))
+    return xr.Dataset(variables, {"label": ("row", labels)}), described
+
+
+def plain_meaning(meaning: Meaning) -> dict[str, object]:
+    return {
+        name: value
+        for name, value in vars(meaning).items()
+        if name != "watch" and not (isinstance(value, float) and np.isnan(value))
+    }
+
+
+def stored_meaning(spec: Mapping[str, Any]) -> Meaning:
+    """Format 1 told only the tail, and the threshold and years of peaks."""
+    if "meaning" in spec:
+        return Meaning(**spec["meaning"] | {"doubts": tuple(spec["meaning"]["doubts"])})
+    if not {"threshold", "years"} <= set(attrs := spec.get("attrs", {})):
+        return Meaning(tail=spec["tail"], assumed=spec["tail"] == "upper")
+    if spec["tail"] == "lower":
+        warn(
+            "The file holds peaks over a threshold with tail='lower', which gave no rare level; the upper tail is used."
+        )
+    return Meaning("peaks", threshold=float(attrs["threshold"]), years=float(attrs["years"]))
+
+
+def needs_version_2(meaning: Meaning) -> bool:
+    plain_peaks = meaning.tail == "upper" and not meaning.threshold_varies
+    return meaning.is_points or meaning.per_year != 1 or (meaning.kind == "peaks" and not plain_peaks)
 
 
 def stored_sample(dataset: xr.Dataset, spec: Mapping[str, Any]) -> Sample:
     index = dataset["label"].to_index().rename(spec["index"])
-    censored = None
+    censored, meaning = None, stored_meaning(spec)
     if "value" in dataset:
         values = dataset["value"].to_numpy()
     else:
@@ -47,4 +82,9 @@ def stored_sample(dataset: xr.Dataset, spec: Mapping[str, Any]) -> Sample:
         vars(censored).update({name: dataset[name].to_numpy() for name in SCHEME})
         censored.unknown_extremes = tuple(spec["extremes"])
         values = Sample.of(censored).values
-    return Sample(values, index, spec["name"], spec["attrs"], censored, tuple(spec["notes"]))
+    if "watch" in spec:
+        watch = pd.DataFrame({name: dataset[f"watch_{i}"].to_numpy() for i, name in enumerate(spec["watch"])})
+        meaning = replace(meaning, watch=watch)
+    thresholds = dataset[THRESHOLD].to_numpy() if THRESHOLD in dataset else None
+    described = spec["name"], spec["attrs"], censored, tuple(spec["notes"])
+    return Sample(values, index, *described, meaning, thresholds, meaning.kind == "largest")

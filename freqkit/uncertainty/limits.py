@@ -80,7 +80,7 @@ def caution(method: str | None) -> tuple[str, ...]:
 
 def profile_caution(fits: Fits) -> tuple[str, ...]:
     """For the records on which the coverage study finds the profile to miss twice as often as it should."""
-    if fits.plan.occurrence.tail != "upper" or fits.plan.occurrence.size:
+    if fits.plan.occurrence.tail != "upper" or fits.plan.occurrence.size or fits.batch.exposure:
         return ()
     bounded = np.isfinite(fits.distribution.support()[1]).all()
     if fits.batch.closed_count[0] >= (ENOUGH_IF_BOUNDED if bounded else ENOUGH_FOR_A_PROFILE):
@@ -138,7 +138,9 @@ class Uncertainty:
             return self._around(target.function(self.estimate[None])[0], target, method, alpha, replicates, seed)
         median, *spread = self.posterior.summary(target, alpha)[:, 0]
         if method in ("auto", "posterior"):
-            return Limits(spread[0], spread[1], spread[2], "posterior", centre=median)
+            short = Note("A limit that is missing lies short of the threshold, where the peaks say nothing.")
+            notes = (short,) if np.isnan(spread[1:]).any() and isinstance(self.fits.plan.occurrence, Peaks) else ()
+            return Limits(spread[0], spread[1], spread[2], "posterior", notes=notes, centre=median)
         return self._around(median, target, method, alpha, replicates, seed)._replace(centre=median)
 
     def _around(
@@ -174,12 +176,11 @@ class Uncertainty:
     @quiet
     def jackknife(self, target: Target) -> tuple[Array, Array, int, tuple[str, ...]]:
         """The bias, the standard error, and what was lost."""
-        coefficients, n, rate_variance = self.left_out.copy(), len(self.left_out), 0.0
+        coefficients, n = self.left_out.copy(), len(self.left_out)
+        # Leaving a peak out says nothing of the rate, so that is held, and its Poisson error added.
+        rate_variance = self.resampler.rate_variance(target, self.estimate)
         if isinstance(self.fits.plan.occurrence, Peaks):
-            # Leaving a peak out says nothing of the rate, so that is held, and its Poisson error added.
-            coefficients[:, -1] = self.estimate[-1]
-            only_rate = np.diag(np.append(np.zeros(len(self.estimate) - 1), 1 / n))[None]
-            rate_variance = delta_errors(target, self.estimate[None], only_rate)[0] ** 2
+            coefficients[:, self.fits.plan.structure.size :] = self.estimate[self.fits.plan.structure.size :]
         values, lost, notes = kept(target.function(coefficients))
         bias = (n - 1) * (values.mean(axis=0) - target.function(self.estimate[None])[0])
         return bias, np.sqrt((n - 1) * values.var(axis=0) + rate_variance), lost, notes
@@ -188,7 +189,9 @@ class Uncertainty:
         fits, plan = self.fits, self.fits.plan
         if not isinstance(target, Levels) or plan.occurrence.size or fits.estimates is None:
             return None
-        exceedance = target.frequency if plan.occurrence.tail == "upper" else 1 - target.frequency
+        chance = target.frequency
+        chance = chance if plan.occurrence.per_year == 1 else 1 - (1 - chance) ** (1 / plan.occurrence.per_year)
+        exceedance = chance if plan.occurrence.tail == "upper" else 1 - chance
         own = plan.estimator.level_limits(plan.structure, fits.batch, fits.estimates, exceedance, alpha)
         return None if own is None else Limits(*own, plan.estimator.name)
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from freqkit.contracts import Structure
+from freqkit.contracts import Batch, Structure
 from freqkit.engine.plan import Fits
 from freqkit.engine.search import LikelihoodEstimator
 from freqkit.numerics import Array, Seed, quiet
@@ -61,9 +61,17 @@ def at_the_limits(
         return limits
     # Replicates that stop on the family's edge hide how wrong a shape can be. Its base has no edge.
     plan = replace(plan, structure=Structure.of(plan.structure.family))
-    resampler, estimates = Resampler(plan, resampler.sample, resampler.batch), plan.fit(fits.batch).coefficients
+    resampler, estimates = (
+        type(resampler)(plan, resampler.sample, resampler.batch),
+        plan.fit(_whole(resampler, fits)).coefficients,
+    )
     free = _walk(target, resampler, estimates, resampler.simulate(estimates, len(replicates), seed), alpha, seed)
     return np.array([np.fmin(limits[0], free[0]), np.fmax(limits[1], free[1])])
+
+
+def _whole(resampler: Resampler, fits: Fits) -> Batch:
+    """The samples before their occurrence split them."""
+    return resampler.batch if len(fits.batch) == 1 else fits.batch
 
 
 def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Array, alpha: float, seed: Seed) -> Array:
@@ -85,7 +93,8 @@ def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Ar
         move = np.where(sound[:, None], _error_at_the_limit(pivots, found - truths, alpha), move)
     # A strongly biased estimator could otherwise have both limits on one side of it.
     limits = centre - (sign * np.maximum(critical, 0.0)).reshape(2, *centre.shape) * target.spread(estimates)
-    return limits if plan.structure.requested.domain == "real" else np.maximum(limits, 0.0)
+    as_they_stand = plan.occurrence.kind == "minima" or plan.occurrence.tail == "upper"
+    return limits if plan.structure.requested.domain == "real" or not as_they_stand else np.maximum(limits, 0.0)
 
 
 def _error_at_the_limit(pivots: Array, errors: Array, alpha: float) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import WithZeros
 from freqkit.engine.plan import Fits, Plan
+from freqkit.engine.yearly import SHARES, unfolded
 from freqkit.numerics import Array, find_root, quiet, weighted_mean, weighted_quantiles, widen_bracket
 from freqkit.uncertainty.targets import Exceedance, Levels, Target
 
@@ -46,11 +47,12 @@ class Posterior:
         for values in map(self._values, target.pieces(self._width)):
             known = np.where(np.isnan(values), 0.0, self._weights)
             sd = np.sqrt(weighted_mean((values - weighted_mean(values, known)) ** 2, known))
-            # Where a draw's peaks are too rare for the period, its level lies somewhere below the threshold.
-            median, *ends = weighted_quantiles(np.fmax(values, -np.inf), self._weights, [0.5, alpha / 2, 1 - alpha / 2])
+            # Where a draw's peaks are too rare for the period, its level lies somewhere short of the threshold.
+            values = np.where(np.isnan(values), -self.components[0].plan.occurrence.side * np.inf, values)
+            median, *ends = weighted_quantiles(values, self._weights, [0.5, alpha / 2, 1 - alpha / 2])
             parts.append([median, sd, *ends])
         found = np.concatenate(parts, axis=-1)
-        return np.where(found > -np.inf, found, np.nan)
+        return np.where(self.components[0].plan.occurrence.side * found > -np.inf, found, np.nan)
 
     @quiet
     def mean(self, target: Target) -> Array:
@@ -63,8 +65,9 @@ class Posterior:
 
     def _predictive(self, levels: Levels, estimates: Array) -> Array:
         plan, centre = levels.plan, levels.function(estimates)
-        fitted, side = plan.distribution(estimates, levels.designs)[0], 1 if plan.occurrence.tail == "upper" else -1
-        unit = (fitted.ppf(0.75) - fitted.ppf(0.25)) / 2
+        designs = unfolded(levels.designs) if SHARES in levels.designs else levels.designs
+        fitted, side = plan.distribution(estimates, designs)[0], plan.occurrence.side
+        unit = np.mean(fitted.ppf(0.75) - fitted.ppf(0.25), axis=-1, keepdims=True) / 2
 
         def excess(level: Array) -> Array:
             return side * np.log(levels.frequency / self.mean(Exceedance(plan, level, levels.designs, lambda x: x)))

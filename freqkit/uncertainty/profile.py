@@ -76,10 +76,10 @@ class Profile:
         value, gradient, hessian = self._objective(x[:, :size], self._owners[rows])
         if not isinstance(occurrence, Peaks):
             return value, gradient, hessian
-        count, expected = self._fits.batch.nobs[self._owners[rows]], occurrence.years * np.exp(x[:, -1])
-        hessian = np.pad(hessian, ((0, 0), (0, 1), (0, 1)))
-        hessian[:, -1, -1] = -expected
-        return value + count * x[:, -1] - expected, np.column_stack([gradient, count - expected]), hessian
+        own, slope, bend = occurrence.own_likelihood(x[:, size:], self._best[rows, size:])
+        hessian = np.pad(hessian, ((0, 0), (0, occurrence.size), (0, occurrence.size)))
+        hessian[:, size:, size:] = bend
+        return value + own, np.column_stack([gradient, slope]), hessian
 
     @quiet
     def _walk(self, side: Array, goal_root: Array, goal_distance: Array) -> Reached:

@@ -9,6 +9,7 @@ from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits, Plan, block_size
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.records.sample import Sample
+from freqkit.uncertainty.targets import Target, delta_errors
 
 
 class Resampler:
@@ -27,7 +28,15 @@ class Resampler:
         _, distinct, copies = np.unique(np.vstack(parts), axis=1, return_index=True, return_inverse=True)
         kept = np.arange(n - 1)
         blocks = self._fit(len(distinct), n, lambda rows: self.batch.resample(kept + (kept >= distinct[rows, None])))
-        return _coefficients(blocks)[copies.ravel()]
+        return coefficients_of(blocks)[copies.ravel()]
+
+    def rate_variance(self, target: Target, estimate: Array) -> Array:
+        """What the chance number of peaks adds to a target's variance."""
+        if not isinstance(self.plan.occurrence, Peaks):
+            return 0.0
+        first, covariance = self.plan.structure.size, np.zeros((1, len(estimate), len(estimate)))
+        covariance[:, first:, first:] = self.plan.occurrence.own_covariance(estimate[None, first:])
+        return delta_errors(target, estimate[None], covariance)[0] ** 2
 
     def bootstrap(self, estimate: Array, replicates: int, size: int | None, parametric: bool, seed: Seed) -> Array:
         """Coefficients of samples drawn from the data, or from the fit, with ``size`` observations each."""
@@ -44,12 +53,12 @@ class Resampler:
         blocks = self._fit(
             replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
         )
-        return self._with_rates(_coefficients(blocks)[:, None], estimate[None], size, generator)[:, 0]
+        return self._with_rates(coefficients_of(blocks)[:, None], estimate[None], size, generator)[:, 0]
 
     def simulate(self, truths: Array, replicates: int, seed: Seed) -> Array:
         """The coefficients (replicates, truths, p) of `simulations`."""
         generator = np.random.default_rng(seed)
-        found = _coefficients(self.simulations(truths, replicates, generator)).reshape(replicates, len(truths), -1)
+        found = coefficients_of(self.simulations(truths, replicates, generator)).reshape(replicates, len(truths), -1)
         return self._with_rates(found, truths, len(self.sample), generator)
 
     def simulations(self, truths: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
@@ -63,7 +72,7 @@ class Resampler:
         @quiet
         def draw(rows: Array) -> Batch:
             uniforms = 1 - generator.random((len(rows), 1, n))
-            values = self.plan.occurrence.draw(distribution, own, uniforms).reshape(-1, n)
+            values = self.plan.occurrence.draw(distribution, own, uniforms, self.batch.designs).reshape(-1, n)
             if self.sample.censored is None:
                 return Batch(values, designs=self.batch.designs)
             return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
@@ -72,9 +81,9 @@ class Resampler:
 
     def _with_rates(self, coefficients: Array, truths: Array, size: int, generator: np.random.Generator) -> Array:
         """The number of peaks is held in each sample, so its Poisson variation is added afterwards."""
-        if isinstance(self.plan.occurrence, Peaks):
-            counts = np.maximum(generator.poisson(size, (len(coefficients), 1)), 1)
-            coefficients[..., -1] = truths[:, -1] + np.log(counts / size) + 0 * coefficients[..., 0]
+        first = self.plan.structure.size
+        if (own := self.plan.occurrence.varied(truths[:, first:], size, len(coefficients), generator)) is not None:
+            coefficients[..., first:] = own + 0 * coefficients[..., :1]
         return coefficients
 
     def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
@@ -83,5 +92,5 @@ class Resampler:
             yield self.plan.fit(make(np.arange(first, min(first + step, count))))
 
 
-def _coefficients(blocks: Iterator[Fits]) -> Array:
+def coefficients_of(blocks: Iterator[Fits]) -> Array:
     return np.concatenate([fits.coefficients for fits in blocks])

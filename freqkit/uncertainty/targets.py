@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from freqkit.contracts import Structure
-from freqkit.engine.occurrence import Peaks, WithZeros
+from freqkit.engine.occurrence import WithZeros
 from freqkit.engine.plan import Plan
 from freqkit.numerics import Array, Rows, find_root, jacobian, quiet
 
@@ -54,7 +54,7 @@ class Levels(Target):
         """The rise of the level with the period: a heavy fitted tail makes a level uncertain in proportion."""
         if isinstance(self.plan.occurrence, WithZeros):
             return None
-        rate = np.exp(coefficients[..., -1:]) if isinstance(self.plan.occurrence, Peaks) else 1.0
+        rate = self.plan.rates(coefficients, self.designs)
         commoner = self.plan.levels(coefficients, rate * _tenfold(self.frequency / rate), self.designs)
         return np.abs(self.function(coefficients) - commoner)
 

@@ -21,6 +21,7 @@ class GeneralizedLikelihood(fk.LikelihoodEstimator):
 
     name = "gmle"
     title = fk.Note("generalised maximum likelihood")
+    takes_points = True
     prior: Mapping[str, Any] | None = None
 
     def check(self, structure: fk.Structure) -> None:

@@ -7,6 +7,7 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
     name = "mle"
     title = fk.Note("maximum likelihood")
     maximizes_likelihood = True
+    takes_points = True
 
     def objective(self, structure: fk.Structure, batch: fk.Batch) -> fk.Objective:
         return fk.Likelihood(structure, batch)

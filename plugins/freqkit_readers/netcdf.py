@@ -39,9 +39,10 @@ class NetCdf(fk.Reader):
             )
         columns, described = {}, {}
         for name, variable in series.items():
-            facts: dict[str, Any] = {"notes": []}
-            if "units" in variable.attrs:
-                facts["units"] = str(variable.attrs["units"])
+            told = ("units", "cell_methods", "standard_name")
+            facts: dict[str, Any] = {"notes": []} | {
+                key: str(variable.attrs[key]) for key in told if key in variable.attrs
+            }
             values = pd.Series(variable.to_numpy(), index)
             if values.dtype.kind in "fiu":
                 # What was never written holds NetCDF's default fill value, 9.97e36.

@@ -105,7 +105,9 @@ def posterior(few):
         return fk.fit(series, method="bayes", prior=flat, seed=seed)
 
     np.testing.assert_allclose(ours().return_level(100)["level"], np.median(levels), 0.03)
-    runs = np.array([GEV.isf(0.01, *ours(seed).posterior.to_dataarray().to_numpy()).ravel()[:4000] for seed in range(40)])
+    runs = np.array(
+        [GEV.isf(0.01, *ours(seed).posterior.to_dataarray().to_numpy()).ravel()[:4000] for seed in range(40)]
+    )
     # Evenly spread points can beat independent ones, and no credit is taken for that.
     effective = min(runs.var() / runs.mean(axis=1).var(ddof=1), ours().posterior["shape"].size)
     seconds = best(lambda: ours().return_level(100)) / effective

@@ -173,3 +173,31 @@ def test_priors_are_given_by_mean_and_sd(run):
     prior = {"shape": stats.norm(0, 0.1), 500: stats.norm(260, 30)}
     wanted = fk.fit(fk.datasets.load("osaka"), method="bayes", prior=prior).predictive_level()
     assert found["predictive"].tolist() == pytest.approx(wanted.tolist())
+
+
+@pytest.mark.parametrize(
+    ("flags", "sample", "options"),
+    [
+        ("--largest 3 --separation 2D", lambda rain: fk.largest(rain, 3, "2D"), {}),
+        ("--threshold 50 --point-process", lambda rain: fk.peaks_over_threshold(rain, 50), {"point_process": True}),
+        (
+            "--threshold 45 --days 06-01,09-15",
+            lambda rain: fk.peaks_over_threshold(rain, 45, days=("06-01", "09-15")),
+            {},
+        ),
+        ("--block month", lambda rain: fk.block_maxima(rain, block="month"), {}),
+    ],
+)
+def test_other_samples_are_the_librarys(run, daily, flags, sample, options):
+    found = table(run("fit", "daily.csv", *flags.split(), "--periods", "100", "--format", "csv"))
+    assert found["level"].item() == pytest.approx(fk.fit(sample(daily), **options).return_level(100)["level"].item())
+
+
+def test_a_file_of_wet_days_and_one_of_covariates(run, daily):
+    daily[daily > 15].to_csv("wet.csv")
+    warming = pd.Series(np.linspace(0, 1, 30) ** 2, pd.RangeIndex(1980, 2010, name="year"), name="gmst")
+    warming.to_csv("gmst.csv")
+    flags = ["--absent", "dry", "--threshold", "50", "--formula", "~ 1; rate ~ gmst", "--covariates", "gmst.csv"]
+    found = table(run("fit", "wet.csv", *flags, "--at", "gmst=1.5", "--periods", "100", "--format", "csv"))
+    wanted = fk.fit("~ 1; rate ~ gmst", fk.peaks_over_threshold(daily, 50), covariates=warming)
+    assert found["level"].item() == pytest.approx(wanted.return_level(100, {"gmst": 1.5})["level"].item())

@@ -80,7 +80,7 @@ def test_the_lmoment_diagram_has_the_known_curves(osaka):
 def test_depth_against_duration_is_on_a_true_time_axis():
     hours = pd.date_range("2000", "2014-12-31 23:00", freq="h")
     rain = pd.Series(np.random.default_rng(1).exponential(1, len(hours)), hours)
-    analysis = fk.analyze(rain, ["1D", 1, "6h"], candidates=["gumbel"])
+    analysis = fk.analyze(rain, ["1D", 1, "6h"], aggregate="sum", candidates=["gumbel"])
     x, depths = line(analysis.plot(), "100-year")
     assert x.tolist() == [1, 6, 24]
     assert depths == pytest.approx(analysis.levels.loc[[1, "6h", "1D"], 100].to_numpy())

@@ -116,7 +116,7 @@ def test_the_page_works_offline_in_a_browser(folder, tmp_path, width):
 def test_japanese_leaves_no_english_sentence(tmp_path):
     days = pd.date_range("1980", "2009-12-31")
     rain = pd.Series(np.random.default_rng(1).exponential(10, len(days)), days, name="雨量").drop(days[400:500])
-    analysis = fk.analyze(rain, [1, 2], candidates=["gumbel", "normal", "gamma_ratio"], year_start=10)
+    analysis = fk.analyze(rain, [1, 2], aggregate="sum", candidates=["gumbel", "normal", "gamma_ratio"], year_start=10)
     analysis.report(tmp_path / "out.html", lang="ja")
     body = text_of(tmp_path / "out.html").partition("再現のための情報")[0]
     drawn = " | ".join(
@@ -160,7 +160,7 @@ def test_levels_that_cross_between_durations_are_pointed_out():
     first = fk.distribution("gev")(50, 15, 0.4).rvs(30, seed=2)
     rain[(days.month == 6) & (days.day == 1)] = first
     rain[(days.month == 6) & (days.day == 2)] = np.clip(110 - first, 0, first)
-    analysis = fk.analyze(rain, [1, 2], candidates=["lognormal"], periods=[2, 1000])
+    analysis = fk.analyze(rain, [1, 2], aggregate="sum", candidates=["lognormal"], periods=[2, 1000])
     assert analysis.levels.at[2, 1000] < analysis.levels.at[1, 1000]
     assert "1-day and 2-day levels are in the wrong order" in analysis.notes[0]
-    assert not fk.analyze(rain, [1, 2], candidates=["lognormal"], periods=[2], period=2).notes
+    assert not fk.analyze(rain, [1, 2], aggregate="sum", candidates=["lognormal"], periods=[2], period=2).notes

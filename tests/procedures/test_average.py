@@ -62,6 +62,23 @@ def test_dry_years_do_not_drag_floods_down():
     assert found["lower"] < parent.isf(0.15) < found["upper"]
 
 
+@pytest.mark.parametrize("values", [[1, 1, *[1.5] * 9, 2], [*[1] * 7, 1.5, 1.5, 2.5, 2.5, 4]])
+def test_coarsely_rounded_values_count_as_rounded(values):
+    found, wanted = (fk.average(data) for data in (values, fk.Censored.rounded(values, 0.5)))
+    assert found.return_level(100)["level"][100] == pytest.approx(wanted.return_level(100)["level"][100], rel=0.05)
+    assert "tied" in found.summary()
+
+
+def test_a_comparison_passes_a_prior_on_a_level_to_its_average(osaka):
+    on_level, on_shape = ({500: stats.norm(330, 20)}, {"shape": stats.norm(0.1, 0.05)})
+    choices = [
+        fk.compare(osaka, ["gev", "glo"], method=fk.estimator("bayes").with_options(prior=prior, draws=512))
+        for prior in (on_level, on_shape)
+    ]
+    pd.testing.assert_frame_equal(choices[0].average.return_level(), fk.average(osaka, prior=on_level).return_level())
+    assert "veraged" not in choices[1].summary()
+
+
 def test_frost_is_not_given_a_floor():
     cold = -GEV.rvs(40, seed=4) / 10
     found = fk.average(cold, tail="lower").return_level(100).iloc[0]
@@ -129,7 +146,8 @@ def test_the_plot_shows_both_levels(osaka):
         ((["gev:mle"],), {}, "needs posteriors"),
         (({"gev": 1, "glo": -1},), {}, "above 0"),
         ((), {"tial": "lower"}, "did you mean 'tail'"),
-        ((), {"prior": {"shpe": stats.norm()}}, "did you mean 'shape'"),
+        ((["gev", "glo"],), {"prior": {"shpe": stats.norm()}}, "did you mean 'shape'"),
+        ((), {"prior": {"shape": stats.norm()}}, "does not mean the same in every family"),
     ],
 )
 def test_mistakes_are_named(osaka, arguments, options, message):

@@ -9,7 +9,9 @@ import freqkit as fk
 @pytest.fixture
 def daily():
     days = pd.date_range("1990-01-01", "2009-12-31")
-    return pd.Series(np.random.default_rng(1).exponential(10, len(days)), days, name="rain")
+    rain = pd.Series(np.random.default_rng(1).exponential(10, len(days)), days, name="rain")
+    rain.attrs["units"] = "mm"
+    return rain
 
 
 @pytest.mark.parametrize(("duration", "width"), [(None, 1), (3, 3), ("7D", 7), ("48h", 2)])
@@ -19,7 +21,7 @@ def test_windows_agree_with_pandas_and_never_bridge_a_gap(daily, duration, width
     found = fk.block_maxima(gappy, duration, dates=True)
     assert found["rain"].to_dict() == pytest.approx(totals.groupby(totals.index.year).max().to_dict())
     assert found["date"].tolist() == totals.groupby(totals.index.year).idxmax().tolist()
-    assert fk.block_minima(gappy, duration).tolist() == pytest.approx(
+    assert fk.block_minima(gappy, duration, aggregate="mean").tolist() == pytest.approx(
         (totals.groupby(totals.index.year).min() / width).tolist()
     )
 
@@ -86,7 +88,7 @@ def test_an_exponential_tail_has_a_level_mean_excess_and_no_shape(daily):
         (lambda x: fk.block_maxima(x, "36h"), "whole number"),
         (lambda x: fk.block_maxima(x.to_numpy()), "no dates"),
         (lambda x: fk.block_maxima(pd.concat([x, x[:1]])), "comes twice"),
-        (lambda x: fk.block_maxima(x.resample("MS").sum()), "not evenly spaced"),
+        (lambda x: fk.block_maxima(x.resample("MS").sum(), "3D"), "whole number of steps of month"),
         (lambda x: fk.peaks_over_threshold(x, 1e6), "lower the threshold"),
         (lambda x: fk.peaks_over_threshold(x.to_numpy(), 1), "years="),
     ],

@@ -33,6 +33,8 @@ def printed(*arguments):
     return result.stdout
 
 
+# Windows of a record without units were sums or means in silence, and are the same numbers with this warning.
+@pytest.mark.filterwarnings("ignore:Nothing tells whether these values add")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parents[1].name}-{page.name}")
 def test_the_manuals_code(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

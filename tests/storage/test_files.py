@@ -72,10 +72,26 @@ def test_a_loaded_bayesian_field_says_that_it_has_no_draws(osaka, tmp_path):
         second.return_level(100)
 
 
-def test_format_2_opens():
-    """It adds the average. This file must never be written again."""
+def test_an_average_of_format_2_opens():
+    """The files of format 2 must never be written again."""
     average = fk.load(SAVED.with_name("format2") / "average.nc")
     assert average.predictive_level(100)[100] == pytest.approx(219.0, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "se"),
+    [
+        ("largest", 92.667, 9.676),
+        ("point_process", 94.766, 8.469),
+        ("rate", 97.355, 12.826),
+        ("troughs", -89.857, 6.572),
+        ("months", 98.885, 10.518),
+        ("field_of_peaks", 89.857, 6.572),
+    ],
+)
+def test_other_samples_of_format_2_open(name, level, se):
+    found = fk.load(SAVED.with_name("format2") / f"{name}.nc").return_level(100, {"year": 2015}, ci="delta")
+    assert np.ravel([found["level"], found["se"]]) == pytest.approx([level, se], rel=1e-4)
 
 
 def edited(tmp_path, attrs=None, **model):

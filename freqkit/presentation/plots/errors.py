@@ -12,7 +12,7 @@ from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import levels_of
 from freqkit.numerics import Seed, quiet
-from freqkit.presentation.language import say
+from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import titled, with_units
 from freqkit.presentation.plots import axes
 from freqkit.presentation.plots.axes import ACCENT, MARKERS, STYLES
@@ -24,7 +24,7 @@ LENGTH_FACTORS = np.array([0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0])
 def against_level(choice: Choice, ax: Axes | None) -> Axes:
     """A marker for each candidate: filled if it passed."""
     best, winner, table = choice.best, choice.winner, choice.table.dropna(subset=["level", "se"])
-    x_label = with_units(best, say("{period:g}-year level", period=choice.period))
+    x_label = with_units(best, say("{period} level", period=best.sample.meaning.period(choice.period)))
     y_label, title = with_units(best, say("Jackknife standard error")), titled(best, say("Error against level"))
     ax = axes.prepared(ax, x_label, y_label, title)
     for (name, row), marker in zip(table.iterrows(), itertools.cycle(MARKERS)):
@@ -61,13 +61,16 @@ def against_length(
         errors.append(pd.DataFrame(target.function(found)).std())
 
     label, title = with_units(fit, say("Bootstrap standard error")), titled(fit, say("Error against record length"))
-    ax = axes.prepared(ax, say("Length of the record (years)"), label, title)
+    years, counted = fit.sample.years, fit.sample.meaning.kind == "values"
+    ax = axes.prepared(ax, say("Values" if counted else "Length of the record (years)"), label, title)
     for period, curve, style, marker in zip(
         table.index, np.transpose(errors), itertools.cycle(STYLES), itertools.cycle(MARKERS)
     ):
-        name = say("{period:g}-year", period=period)
-        ax.plot(lengths / fit.rate, curve, color=ACCENT, linestyle=style, marker=marker, markersize=4, label=name)
-    ax.axvline(fit.nobs / fit.rate, color="0.3", linestyle=":", label=say("This record"))
+        name = translated(fit.sample.meaning.period(period))
+        ax.plot(
+            lengths * years / fit.nobs, curve, color=ACCENT, linestyle=style, marker=marker, markersize=4, label=name
+        )
+    ax.axvline(years, color="0.3", linestyle=":", label=say("This record"))
     if np.nanmax(errors, initial=0) > 30 * np.nanmin(errors, initial=np.inf) > 0:
         ax.set_yscale("log")
     else:

@@ -7,13 +7,12 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from freqkit.contracts import Batch
 from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.mixture import Mixture
 from freqkit.numerics import Array
 from freqkit.presentation.language import say
-from freqkit.presentation.names import titled, value_label, with_units
+from freqkit.presentation.names import fitted_label, titled, with_units
 from freqkit.presentation.plots import axes
 from freqkit.presentation.plots.axes import ACCENT
 from freqkit.presentation.plots.placing import check_stationary, placed
@@ -36,7 +35,7 @@ def histogram(subject: Fit | Mixture | Choice, ax: Axes | None, *, corrected: bo
     y_label = say("Density (per {units})", units=fit.sample.units) if fit.sample.units else say("Density")
     ax = axes.prepared(
         ax,
-        value_label(fit),
+        fitted_label(fit),
         y_label,
         titled(fit, say("Jackknife-corrected densities") if corrected else say("Histogram")),
     )
@@ -47,7 +46,9 @@ def histogram(subject: Fit | Mixture | Choice, ax: Axes | None, *, corrected: bo
     x = np.linspace(1.5 * edges[0] - 0.5 * edges[1], 1.5 * edges[-1] - 0.5 * edges[-2], 400)
     members = {name: each.corrected() if corrected else each.frozen() for name, each in fits.items()}
     curves = {
-        name if member else say("{name} (none once corrected)", name=name): member.pdf(x) if member else x * np.nan
+        name if member else say("{name} (corrected parameters impossible)", name=name): member.pdf(x)
+        if member
+        else x * np.nan
         for name, member in members.items()
     }
     styles = itertools.chain([{"color": ACCENT, "linewidth": 2.4, "zorder": 3}], axes.rival_lines())
@@ -59,17 +60,16 @@ def histogram(subject: Fit | Mixture | Choice, ax: Axes | None, *, corrected: bo
 
 
 def quantiles(fit: Fit, ax: Axes | None) -> Axes:
-    if fit.model.terms:
+    if not fit.has_one_distribution:
         return residuals(fit, ax)
     p, *ends = placed(fit.fits.batch, fit.positions)
     x_label = with_units(fit, say("Quantile of the fitted {name}", name=fit.dist.name))
-    ax = axes.prepared(ax, x_label, value_label(fit), titled(fit, say("Q-Q plot")))
+    ax = axes.prepared(ax, x_label, fitted_label(fit), titled(fit, say("Q-Q plot")))
     return _against_expected(ax, fit.fits.distribution.ppf(p)[0], *ends)
 
 
 def residuals(fit: Fit, ax: Axes | None) -> Axes:
-    scores = Batch.from_bounds(*map(fit.fits.distribution.normal_scores, fit.fits.batch.bounds()))
-    p, *ends = placed(scores, fit.positions)
+    p, *ends = placed(fit.fits.scores, fit.positions)
     labels = say("Standard normal quantile"), say("Normal score of the observation")
     return _against_expected(axes.prepared(ax, *labels, titled(fit, say("Residual Q-Q plot"))), special.ndtri(p), *ends)
 

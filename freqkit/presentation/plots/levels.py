@@ -14,11 +14,11 @@ from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import predictive_level, return_level
 from freqkit.fitted.mixture import Mixture
-from freqkit.presentation.language import say
+from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import titled, value_label
 from freqkit.presentation.plots import axes
 from freqkit.presentation.plots.axes import ACCENT, STYLES
-from freqkit.presentation.plots.placing import ends_of, period_of, placed
+from freqkit.presentation.plots.placing import at_their_periods, ends_of
 
 CURVE_POINTS = 28
 
@@ -29,7 +29,15 @@ def of_fit(fit: Fit, periods: Numbers | None, along: str | None, ci: LimitsKind,
     if along is not None:
         check_choice("covariate", along, fit.model.covariates.columns)
     shown = as_numbers((2, 10, 100) if periods is None else periods, "return period")
-    curves = {period: return_level(fit, period, None, ci, alpha) for period in shown}
+    at = fit.model.covariates
+    if fit.model.seasons is not None and along not in fit.model.seasons.names:
+        at = fit.yearly_covariates
+    if not at.shape[1]:
+        return _against_period({fit.dist.name: fit}, periods, ci, alpha, ax)
+    # Rows are often alike, as the peaks of one year are.
+    which = at.groupby([at[name].array for name in at], sort=False, observed=True).ngroup().to_numpy()
+    at = at.drop_duplicates()
+    curves = {period: return_level(fit, period, at, ci, alpha).iloc[which] for period in shown}
     what = say("Return levels, with {confidence:g}% limits", confidence=100 * (1 - alpha))
     x = fit.sample.time if along is None else fit.model.covariates[along]
     return _through_time(fit, x, curves, what if ci else say("Return levels"), ax)
@@ -77,22 +85,21 @@ def _against_period(
 ) -> Axes:
     """The first fit's curve with its band, the others for comparison, and the observations at their own periods."""
     (label, fit), *others = fits.items()
-    p, *ends = placed(fit.model.batch, fit.positions)
-    observed = period_of(fit, p), *ends
+    observed = at_their_periods(fit)
     if periods is None:
         # Near the mean time between peaks, a level's limits fall below the threshold.
-        shortest = (1.5 if fit.sample.is_peaks else 1.01) / fit.rate
+        shortest = (1.5 if fit.plan.occurrence.kind == "peaks" else 1.01) / fit.rate
         # Evenly spaced on Gumbel paper, since the curves bend most at short periods.
         first, last = np.log(-np.log1p(-1 / (fit.rate * np.array([shortest, max(500, 1.2 * observed[0].max())]))))
         periods = -1 / np.expm1(-np.exp(np.linspace(first, last, CURVE_POINTS))) / fit.rate
     periods = np.sort(as_numbers(periods, "return period"))
-    limits = return_level(fit, periods, None, ci, alpha)
+    limits = return_level(fit, periods, fit.last_row, ci, alpha)
     levels, curves = limits["level"], {name: return_level(other, periods, ci=None)["level"] for name, other in others}
     if fit.uncertainty.posterior is not None and not crowded:
-        curves = {say("Predictive level"): predictive_level(fit, periods, None, None), **curves}
+        curves = {say("Predictive level"): predictive_level(fit, periods, fit.last_row, None), **curves}
 
     title = titled(fit, say("All candidates") if crowded else say("Return levels"))
-    ax = axes.prepared(ax, say("Return period (years)"), value_label(fit), title)
+    ax = axes.prepared(ax, translated(fit.sample.meaning.period_axis), value_label(fit), title)
     wanted = np.concatenate([limits["lower"], limits["upper"], *curves.values()])
     span = axes.value_limits(levels, *observed[1:], wanted=wanted)
     if limits["lower"].notna().any():
@@ -121,7 +128,11 @@ def _through_time(fit: Fit, x: pd.Series, curves: Mapping[float, pd.DataFrame], 
         table = table.iloc[order]
         axes.band(ax, along[order], table["lower"], table["upper"], span, alpha=0.6)
         ax.plot(
-            along[order], table["level"], color=ACCENT, linestyle=style, label=say("{period:g}-year", period=period)
+            along[order],
+            table["level"],
+            color=ACCENT,
+            linestyle=style,
+            label=translated(fit.sample.meaning.period(period)),
         )
     axes.observations(ax, along, *ends)
     ax.set_ylim(span)

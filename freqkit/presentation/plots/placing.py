@@ -8,8 +8,10 @@ from freqkit.numerics import Array, quiet
 
 
 def check_stationary(fit: Fit, what: str) -> None:
-    if fit.model.terms:
-        raise DataError(f"{what} needs one distribution for all rows; with covariates, use plot_residuals().")
+    if not fit.has_one_distribution:
+        raise DataError(
+            f"{what} needs one distribution for all rows; with covariates or a point process, use plot_residuals()."
+        )
 
 
 def ends_of(batch: Batch) -> tuple[Array, Array]:
@@ -18,7 +20,23 @@ def ends_of(batch: Batch) -> tuple[Array, Array]:
 
 
 def period_of(fit: Fit, p: Array) -> Array:
-    return 1 / (fit.rate * (1 - p if fit.plan.occurrence.tail == "upper" else p))
+    """Of the value that is undercut with chance p, among those that the family was fitted to."""
+    return 1 / fit.plan.occurrence.frequency_at(p if fit.plan.occurrence.kind == "minima" else 1 - p, fit.rate)
+
+
+def at_their_periods(fit: Fit) -> tuple[Array, Array, Array]:
+    """Each observation's empirical period, and its ends. Of a year's largest few, only the first has one."""
+    batch, upper, meaning = fit.model.batch, fit.plan.occurrence.tail == "upper", fit.sample.meaning
+    p, *ends = placed(
+        Batch(batch.values[:, ~fit.sample.index.duplicated()] if fit.sample.ranked else batch.values)
+        if meaning.is_points
+        else batch,
+        fit.positions,
+    )
+    chance = 1 - p if upper else p
+    if not meaning.point_process:
+        return 1 / fit.plan.occurrence.frequency_at(chance, fit.rate), ends[0], ends[1]
+    return -1 / np.expm1(-chance * fit.nobs / meaning.years), ends[0], ends[1]
 
 
 @quiet

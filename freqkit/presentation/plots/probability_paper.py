@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from freqkit.contracts import Positions
 from freqkit.fitted.fit import Fit
 from freqkit.numerics import Array, quiet
-from freqkit.presentation.language import say
-from freqkit.presentation.names import titled, value_label
+from freqkit.presentation.language import say, translated
+from freqkit.presentation.names import fitted_label, titled
 from freqkit.presentation.plots import axes
 from freqkit.presentation.plots.axes import ACCENT
 from freqkit.presentation.plots.placing import check_stationary, period_of, placed
@@ -31,7 +31,7 @@ def paper(fit: Fit, positions: Positions | None, ax: Axes | None) -> Axes:
 
     p, lower, upper = placed(fit.fits.batch, fit.positions if positions is None else positions)
     ax = axes.prepared(
-        ax, value_label(fit), say("Non-exceedance probability (%)"), titled(fit, say("Probability paper"))
+        ax, fitted_label(fit), say("Non-exceedance probability (%)"), titled(fit, say("Probability paper"))
     )
     ends = np.array([min(p.min(), 0.005), max(p.max(), 0.995)])
     line = variate(quantile(ends))
@@ -63,7 +63,7 @@ def paper(fit: Fit, positions: Positions | None, ax: Axes | None) -> Axes:
     right.set_yticks(
         heights[whole], [f"{period:.3g}" if period < 999 else f"{period:.0f}" for period in periods[whole]]
     )
-    right.set_ylabel(say("Return period (years)"))
+    right.set_ylabel(translated(fit.sample.meaning.period_axis))
     return axes.finished(ax)
 
 

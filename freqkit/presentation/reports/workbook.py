@@ -21,7 +21,6 @@ SHEETS = {
 
 COLUMNS = {
     "duration": Note("Duration"),
-    "period": Note("Return period (years)"),
     "level": Note("Level"),
     "se": Note("Standard error"),
     "lower": Note("Lower limit"),
@@ -57,6 +56,8 @@ COLUMNS = {
 
 def sheets_of(findings: Findings, command: str | None) -> dict[str, pd.DataFrame]:
     headings = {name: translated(heading) for name, heading in COLUMNS.items()}
-    sheets = {translated(SHEETS[name]): table.rename(columns=headings) for name, table in tables_of(findings).items()}
+    headings["period"] = translated(findings.parts[0].fit.sample.meaning.period_axis)
+    tables = sorted(tables_of(findings).items(), key=lambda item: item[0] != "averaged")
+    sheets = {translated(SHEETS[name]): table.rename(columns=headings) for name, table in tables}
     about = [*findings.subject_facts, *findings.provenance(command)]
     return sheets | {say("About"): pd.DataFrame(about, columns=[say("Item"), say("Value")])}

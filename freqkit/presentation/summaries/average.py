@@ -10,11 +10,15 @@ def summarize_average(findings: Findings) -> Summary:
     (part,) = findings.parts
     assert part.average is not None
     period = part.levels.index[part.row]
-    families = {f"Families, each with its own {period:g}-year level": part.average.families(period, findings.alpha)}
+    families = {
+        f"Families, each with its own {part.fit.sample.meaning.period(period)} level": part.average.families(
+            period, findings.alpha
+        )
+    }
     return Summary(
         "Average over families",
-        lead=answer([part], findings.alpha),
+        lead=[*answer([part], findings.alpha), *part.warnings],
         facts=sample_facts(part.fit.sample),
         tables=levels_table(part.levels, findings.alpha) | families,
-        notes=part.notes,
+        notes=[note for note in part.notes if note not in part.warnings],
     )

@@ -35,11 +35,11 @@ def summarize_choices(findings: Findings) -> Summary:
         reasons = findings.gathered(lambda part: part.doubt[1:])
     else:
         facts["Why"], *reasons = reasons
-    caption = f"Candidates, with the {choice.period:g}-year level and its jackknife error"
+    caption = f"Candidates, with the {first.fit.sample.meaning.period(choice.period)} level and its jackknife error"
     candidates = pd.DataFrame({name: _verdicts(each) for name, each in choices.items()}) if several else choice.table
     return Summary(
         "Design values for each duration" if several else "Design values",
-        lead=[*lead, *findings.across_parts],
+        lead=[*lead, *findings.gathered(lambda part: part.warnings), *findings.across_parts],
         facts=facts,
         tables=_levels(findings) | {caption: candidates},
         notes=[*reasons, *notes],
@@ -82,4 +82,4 @@ def _notes(part: Part) -> list[str]:
     notes = [*part.fit.sample.notes, *part.conventions, *part.cautions, *candidate_notes(choice, screened_out=False)]
     if screened and "screen" in choice.options:
         notes.append(screening_rule(choice.options))
-    return [note for note in notes if note != choice.reason]
+    return [note for note in notes if note != choice.reason and note not in part.warnings]

@@ -18,10 +18,19 @@ def summarize_field(
     estimates = pd.DataFrame(params.to_numpy().reshape(-1, len(names))[statuses == Status.CONVERGED], columns=names)
     spread = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["5%", "median", "95%"], axis=1)
     facts: dict[str, object] = {"Cells": " x ".join(f"{size} {dim}" for dim, size in codes.sizes.items()) or 1}
-    facts |= {"Along": f"{time.size} {time.name}", "Formula": model.formula, "Units": units}
+    facts |= {
+        "Along": f"{time.size} {time.name}",
+        "Sample": model.sample.meaning.in_words,
+        "Formula": model.formula,
+        "Units": units,
+    }
     return Summary(
         f"{model.dist.name} fitted by {method} in each cell",
         facts={name: value for name, value in facts.items() if value},
         tables={"Statuses": counts, "Estimates in the converged cells": spread},
-        notes=[Note("Degenerate cells are empty, constant or too short."), *filter(None, [model.dist.convention])],
+        notes=[
+            *model.sample.meaning.doubts,
+            Note("Degenerate cells are empty, constant or too short."),
+            *filter(None, [model.dist.convention]),
+        ],
     )

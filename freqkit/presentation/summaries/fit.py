@@ -12,6 +12,7 @@ from freqkit.fitted.levels import return_level, with_predictive
 from freqkit.messages.summary import Summary, format_value
 from freqkit.presentation.notes import description, fit_cautions, occurrence_notes
 from freqkit.records.sample import Sample
+from freqkit.records.values import when
 
 
 def summarize_fit(
@@ -41,7 +42,10 @@ def summarize_fit(
         parameters["p"] = fit.pvalues
         if at is None:
             usual = periods is None and options.get("aep") is None
-            at, periods = model.covariates.iloc[[0, -1]], [10, 100] if usual else periods
+            at, periods = (
+                fit.yearly_covariates.iloc[[0, -1] if fit.yearly_covariates.shape[1] else [0]],
+                [10, 100] if usual else periods,
+            )
     kind = "Wald" if fit.uncertainty.posterior is None else "posterior"
     tables = {f"Parameters, with {100 * (1 - alpha):g}% {kind} limits": parameters}
     if len(quantities := fit.quantities):
@@ -55,9 +59,9 @@ def summarize_fit(
 def sample_facts(sample: Sample) -> dict[str, object]:
     """What was fitted: its name, units, span and size."""
     label = ", ".join(str(part) for part in (sample.attrs.get("station"), sample.name) if part)
-    facts: dict[str, object] = {"Data": label, "Units": sample.attrs.get("units")}
+    facts: dict[str, object] = {"Data": label, "Sample": sample.meaning.in_words, "Units": sample.units}
     if len(sample) and sample.index.name is not None and sample.index.dtype.kind in "iuM":
-        facts["Span"] = f"{sample.index.min()} to {sample.index.max()}"
+        facts["Span"] = f"{when(sample.index.min())} to {when(sample.index.max())}"
     facts["Values"] = len(sample)
     if sample.censored is not None and np.isnan(sample.values).any():
         kinds = ", ".join(f"{count} {kind}" for kind, count in sample.censored.counts.items() if count)

@@ -83,7 +83,9 @@ class Bayes(fk.BayesianEstimator):
                 each.parameter.name if each.link.name == "identity" else f"{each.link.name}({each.parameter.name})"
                 for each in flat
             )
-            notes.insert(0, fk.Note("The prior is flat in {names}.", names=", ".join(names)))
+            own = fk.Note("The prior is flat in {names}.", names=", ".join(names))
+            based = fk.Note("The prior is flat in the median and in the log of the spread.")
+            notes.insert(0, own if structure.family is structure.requested else based)
         columns = tuple(column for each in flat for column in range(structure.size)[each.columns])
 
         def log_density(coefficients: Array, designs: Mapping[str, Array]) -> Array:

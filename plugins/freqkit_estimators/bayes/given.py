@@ -25,6 +25,7 @@ def split(priors: Mapping[Any, Any] | None, structure: fk.Structure) -> tuple[di
                 f"The prior {prior!r} for {key} is not usable; give a frozen distribution, such as "
                 "scipy.stats.norm(0, 0.25), or a function that gives the log-density."
             )
+        _check_works(key, prior)
         try:
             on_levels[period := float(key)] = prior
         except (TypeError, ValueError):
@@ -38,6 +39,18 @@ def split(priors: Mapping[Any, Any] | None, structure: fk.Structure) -> tuple[di
         if not structure.stationary:
             raise fk.DataError("With covariates no one level has a given period; put the prior on a parameter.")
     return on_parameters, on_levels
+
+
+def _check_works(key: object, prior: Any) -> None:
+    if np.isnan(support_of(prior)).any():
+        raise fk.DataError(f"The prior for {key} has impossible parameters, such as a negative s.d.; correct them.")
+    try:
+        with np.errstate(all="ignore"):
+            log_density_of(prior)(np.full((2, 2), 0.5))
+    except (TypeError, ValueError):
+        raise fk.DataError(
+            f"The prior for {key} has to take arrays; write it with NumPy, and np.where for if."
+        ) from None
 
 
 def log_density_of(prior: Any) -> Callable[[Array], Array]:

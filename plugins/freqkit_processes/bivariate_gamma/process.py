@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -191,7 +191,7 @@ class BivariateGamma(fk.Process):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The scaled ratios at Thomas positions, against the fitted distribution."""
         pairs = self.require_fit("The plot").data["pairs"]
-        (ax,) = panels(ax, 1, 1)
+        (ax,) = cast("tuple[Axes]", panels(ax, 1, 1))
         for i, (label, group) in enumerate(pairs.groupby("type") if "type" in pairs else [(None, pairs)]):
             one, name = self._of(label), label or "All storms"
             ratios = (group["later"] / one.scale2 / (group["earlier"] / one.scale1)).dropna().sort_values()

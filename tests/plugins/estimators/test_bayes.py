@@ -125,7 +125,8 @@ def test_dry_years_fitted_as_values_are_warned_of():
     floods = np.r_[np.zeros(12), stats.gamma(0.5, scale=100).rvs(25, random_state=1)]
     with pytest.warns(fk.FreqkitWarning) as caught:
         bayes(floods, dist="gno")
-    assert ["presses against" in str(caught[0].message), "zeros='mass'" in str(caught[1].message)] == [True, True]
+    assert "presses against" in str(caught[0].message)
+    assert "zeros='mass'" in str(caught[-1].message)
 
 
 def test_too_few_draws_for_a_hard_posterior_are_admitted():
@@ -135,9 +136,22 @@ def test_too_few_draws_for_a_hard_posterior_are_admitted():
         bayes("y ~ a + b + c + d + e; scale ~ a + b + c + d + e", table, draws=256)
 
 
-def test_a_prior_at_odds_with_the_record_is_warned_of(osaka):
-    with pytest.warns(fk.FreqkitWarning, match="at odds with the data"):
-        bayes(osaka, prior={100: stats.norm(120, 0.5), "shape": stats.norm(0, 0.01)})
+@pytest.mark.parametrize("level", [120, 600])
+def test_a_prior_at_odds_with_the_record_is_warned_of(osaka, level):
+    with pytest.warns(fk.FreqkitWarning, match="at odds with the"):
+        bayes(osaka, prior={100: stats.norm(level, 2)})
+
+
+def test_a_prior_on_a_level_also_moves_the_share_of_dry_years():
+    """Against exact draws without the prior, weighted by it."""
+    wet = np.array([0.5, 1.2, 3, 2.2, 0.8, 4, 5.1, 0.1, 2.7, 1.9, 3.3, 0.9, 6, 2, 1.1, 2.5])
+    rng, logs, prior = np.random.default_rng(0), np.log(wet), stats.norm(0.5, 0.1)
+    sd = logs.std(ddof=1) * np.sqrt(15 / rng.chisquare(15, 400_000))
+    dry = rng.beta(4.5, 16.5, len(sd))
+    levels = np.exp(rng.normal(logs.mean(), sd / 4) + sd * stats.norm.ppf(np.maximum(0.1 - dry, 0) / (1 - dry)))
+    wanted = np.quantile(levels, 0.5, weights=prior.pdf(levels), method="inverted_cdf")
+    fit = bayes(np.r_[wet, np.zeros(4)], dist="lognormal", tail="lower", prior={10: prior})
+    assert fit.return_level(10)["level"][10] == pytest.approx(wanted, rel=0.03)
 
 
 def test_a_scipy_family_has_the_posterior_of_its_twin(osaka):
@@ -174,6 +188,8 @@ def test_each_cell_of_a_field_is_its_single_fit(lazy):
         ({"prior": {0.01: stats.norm()}}, "longer than 1 year"),
         ({"prior": {"shape": stats.norm()}, "fixed": {"shape": 0.1}}, "is fixed"),
         ({"prior": {"shape": stats.uniform(-3, 1)}}, "only spikes"),
+        ({"prior": {"shape": lambda shape: 0.0 if shape < 0.3 else -np.inf}}, "np.where"),
+        ({"prior": {"shape": stats.norm(0, -1)}}, "impossible parameters"),
         ({"draws": 10}, "draws"),
     ],
 )

@@ -20,7 +20,7 @@ def average(findings: Findings) -> Iterator[Block]:
         header = [
             say("Distribution"),
             say("Weight"),
-            say("{period:g}-year level", period=period),
+            say("{period} level", period=part.fit.sample.meaning.period(period)),
             say("Lower limit"),
             say("Upper limit"),
         ]

@@ -35,7 +35,11 @@ def candidates(findings: Findings) -> Iterator[Block]:
             say("Log-likelihood"),
             *(say("p-value") if name == "pvalue" else name.upper() for name in criteria),
         ]
-        header += [say("{period:g}-year level", period=choice.period), say("Jackknife error"), say("Result")]
+        header += [
+            say("{period} level", period=choice.best.sample.meaning.period(choice.period)),
+            say("Jackknife error"),
+            say("Result"),
+        ]
         rows = []
         for label, row in table.iterrows():
             verdict = say("Passed") if row["passed"] else say("Screened out") if label in choice.fits else say("No fit")

@@ -33,8 +33,13 @@ def design_values(findings: Findings) -> Iterator[Block]:
         caption = say("The procedure's choice, if its family is right") if findings.averaged else say("Design values")
         yield from _tables(findings, [part.levels for part in parts], caption, number)
 
-    if not first.fit.sample.is_peaks and first.fit.plan.occurrence.tail == "upper":
+    if (
+        first.fit.plan.occurrence.kind != "peaks"
+        and (meaning := first.fit.sample.meaning).tail == "upper"
+        and meaning.kind != "values"
+    ):
         yield Paragraph(say("The T-year level is exceeded with chance 1/T in any one year: 1% for the 100-year level."))
+    yield Paragraph(say("{name}: {text}", name=say("Sample"), text=first.fit.sample.meaning.in_words))
     yield Items(findings.gathered(lambda part: part.conventions))
     cautions = findings.gathered(lambda part: part.cautions)
     yield Items([*cautions, *map(translated, findings.across_parts)], caution=True)
@@ -59,7 +64,7 @@ def _tables(findings: Findings, tables: Sequence[pd.DataFrame], caption: str, nu
     def cell(found: Any) -> Cell:
         return Cell(number(found.level), "" if np.isnan(found.se) else f"{number(found.lower)} – {number(found.upper)}")
 
-    header = [say("Duration"), *(say("{period:g}-year", period=period) for period in first.levels.index)]
+    header = [say("Duration"), *(translated(first.fit.sample.meaning.period(period)) for period in first.levels.index)]
     named = {part.name: levels for part, levels in zip(parts, tables, strict=True)}
     rows: list[list[str | Cell]] = [[name, *map(cell, levels.itertuples())] for name, levels in named.items()]
     yield Table(caption, header, rows, marked_column=first.row + 1)
@@ -69,7 +74,7 @@ def _tables(findings: Findings, tables: Sequence[pd.DataFrame], caption: str, nu
 
 
 def _by_period(part: Part, levels: pd.DataFrame, caption: str, number: Number) -> Table:
-    covariates = list(part.fit.model.covariates)
+    covariates = part.covariates
     columns = {"level": say("Level")}
     if levels.attrs["ci"] is not None:
         columns |= {"lower": say("Lower limit"), "upper": say("Upper limit"), "se": say("Standard error")}
@@ -77,5 +82,5 @@ def _by_period(part: Part, levels: pd.DataFrame, caption: str, number: Number) -
     cells = [[f"{period:g}" for period in levels.index]]
     cells += [[*map(format_value, levels[name])] for name in covariates]
     cells += [[*map(number, levels[name])] for name in columns]
-    header = [say("Return period (years)"), *covariates, *columns.values()]
+    header = [translated(part.fit.sample.meaning.period_axis), *covariates, *columns.values()]
     return Table(caption, header, list(zip(*cells, strict=True)), marked_row=part.row)

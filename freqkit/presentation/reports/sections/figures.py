@@ -41,7 +41,7 @@ def figures(findings: Findings) -> Iterator[Block]:
 
 def _figures(findings: Findings, part: Part) -> Iterator[Figure]:
     fit, choice = part.fit, part.choice
-    if fit.model.terms or (choice and any(each.model.terms for each in choice.fits.values())):
+    if not fit.has_one_distribution or (choice and any(each.model.terms for each in choice.fits.values())):
         if len(findings.parts) > 1:
             yield _levels(findings, part)
         caption = say("The observations as normal scores. They follow the line if the model is right.")

@@ -26,10 +26,14 @@ def kind_of_limits(part: Part) -> str:
 
 def paragraph(findings: Findings) -> str:
     part, fit = findings.parts[0], findings.parts[0].fit
-    if fit.sample.is_peaks:
+    if fit.sample.is_peaks and not fit.model.rate_terms and not (fit.model.terms and fit.sample.meaning.is_points):
         sentences = [say("The sample is the independent peaks over a threshold, taken to arrive at a constant rate.")]
-    else:
+    elif fit.sample.is_peaks:
+        sentences = [say("The sample is the independent peaks over a threshold, taken to arrive at a varying rate.")]
+    elif fit.sample.meaning.is_annual:
         sentences = [say("The sample has one value a year, and the years are taken to be independent.")]
+    else:
+        sentences = [say("The sample has several values a year, which are taken to come from independent events.")]
     if fit.model.batch.is_censored:
         sentences.append(say("A value known only by its bounds counts through the probability between them."))
     if part.average is not None:
@@ -74,9 +78,9 @@ def _fitting(findings: Findings) -> list[str]:
             ),
             translated(screening_rule(options)),
             say(
-                "Of those, the one whose {period:g}-year level has the least jackknife standard error was chosen; the "
+                "Of those, the one whose {period} level has the least jackknife standard error was chosen; the "
                 "jackknife refits the sample without each value in turn.",
-                period=choice.period,
+                period=fit.sample.meaning.period(choice.period),
             ),
         ]
     if not all(each.choice is None or each.choice.accepted for each in findings.parts):
