@@ -62,6 +62,7 @@ from .procedures.thresholds import scan_thresholds as scan_thresholds
 from .records.blocks import block_maxima as block_maxima
 from .records.blocks import block_minima as block_minima
 from .records.censored import Censored as Censored
+from .records.choosing import rows_where as rows_where
 from .records.flood_record import FloodRecord as FloodRecord
 from .records.largest import largest as largest
 from .records.lmoments import sample_lmoments as sample_lmoments

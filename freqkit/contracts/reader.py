@@ -88,7 +88,11 @@ class Reader(Configurable):
         ``columns``, which gives any of these for single columns by name, and also
 
         - ``error``: why the column cannot be read as numbers;
+        - ``warnings``: sentences that are raised if the column is used;
         - ``incomplete``: ``{time: value}`` for values that rest on too little data, NaN in the column;
         - ``flood_record``: the keywords that make the column a `FloodRecord`.
+
+        ``attrs["keys"]`` names the columns that tell several series apart, such as a station's. Their rows are chosen
+        by ``where=`` afterwards, unless the reader has an option of that name and chooses them itself.
         """
         raise NotImplementedError(f"The reader {self.name!r} has no `read` method.")

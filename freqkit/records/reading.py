@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts import DataError, PathLike, ReaderLike, check_choice, unknown
+from freqkit.contracts import DataError, PathLike, ReaderLike, check_choice, warn
 from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
+from freqkit.records.choosing import check_one_series, column_named, label, rows_where
 from freqkit.records.flood_record import FloodRecord
 from freqkit.records.sources import checksum, open_source
 from freqkit.records.values import listed, numbers, place_of, when
@@ -21,19 +22,92 @@ from freqkit.records.witness import witnessed
 
 
 def read_table(
-    path: PathLike, *, format: ReaderLike | None = None, encoding: str | None = None, **options: Any
+    path: PathLike | Sequence[PathLike],
+    *,
+    format: ReaderLike | None = None,
+    encoding: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    column: str | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Every column of a file, text included, in time order. The options are those of `read_record`."""
-    table = _read(Path(path), format, encoding, options)
+    """Every column of a file, text included, in time order. The other options are those of `read_record`.
+
+    Args:
+        path: A file; or a list of them, which gives a column for each file's station.
+        by: The column that names the stations, each of which then gets a column.
+        column: With ``by`` or a list of files, the values to take, if there is a choice.
+    """
+    if by is None and isinstance(path, str | os.PathLike):
+        return _whole(_read(Path(path), format, encoding, where, options), column)
+    tables = [_read(Path(each), format, encoding, where, options) for each in _paths(path)]
+    return side_by_side([part for table in tables for part in _by_station(table, by, column)])
+
+
+def _whole(table: pd.DataFrame, column: str | None) -> pd.DataFrame:
+    if column is not None:
+        raise DataError("column= picks the values for by= or for a list of files; for one column, use read_record.")
     attrs, table.attrs = table.attrs, {}
     for name, facts in attrs.pop("columns", {}).items():
         attrs["notes"] += facts.get("notes", ())
         if left_out := facts.get("incomplete"):
             attrs["notes"].append(_left_out(name, left_out))
-    attrs.pop("column", None)
+        for warning in facts.get("warnings", ()):
+            warn(warning)
+    keys, _ = attrs.pop("keys", []), attrs.pop("column", None)
+    if table.index.has_duplicates:
+        check_one_series(table, keys, attrs["files"][0], or_by=True)
     table = _in_order(table, attrs["notes"])
     table.attrs = attrs
     return table
+
+
+def _by_station(table: pd.DataFrame, by: str | None, column: str | None) -> list[tuple[pd.Series, dict[Any, Any]]]:
+    """Each station's series, under the station's name."""
+    file, keys = table.attrs["files"][0], table.attrs.get("keys", [])
+    if by is None:
+        record, attrs = _column(table, column)
+        if "flood_record" in attrs:
+            raise DataError(f"{file} holds coded peaks, which a table cannot; read it with read_record.")
+        return [(record.rename(attrs.get("station") or file.partition(".")[0]), attrs)]
+    stations = table[by := column_named(table, by)]
+    if stations.isna().any():
+        raise DataError(f"Some rows of {file} have no {by}; fill it in.")
+    table.attrs["keys"], rows = [], stations.reset_index(drop=True).groupby(stations.to_numpy(), sort=False).indices
+    others, (record, attrs) = table[keys].copy(), _column(table, column, [by, *keys])
+    # Keys such as a station's name change only with the station.
+    if others.groupby(stations.to_numpy()).nunique().gt(1).any(axis=None):
+        for own in rows.values():
+            check_one_series(others.iloc[own], keys, file)
+    return [(record.iloc[own].rename(label(name)), attrs) for name, own in rows.items()]
+
+
+def side_by_side(parts: list[tuple[pd.Series, dict[Any, Any]]]) -> pd.DataFrame:
+    """A column for each name. Parts of one name, as a station's several files are, join."""
+    each = list({id(attrs): attrs for _, attrs in parts}.values())
+    if len(units := list(dict.fromkeys(filter(None, (attrs.get("units") for attrs in each))))) > 1:
+        raise DataError(f"The stations differ in their units ({listed(units)}); read them apart, and convert them.")
+    if len({record.index.name for record, _ in parts}) > 1 or parts[0][0].index.name is None:
+        raise DataError("Stations go side by side only if all have years, or all have dates; give each its times.")
+    notes, stations = [note for attrs in each for note in attrs["notes"]], dict[str, list[pd.Series]]()
+    notes += [_left_out(attrs["files"][0], attrs["incomplete"]) for attrs in each if attrs.get("incomplete")]
+    for record, _ in parts:
+        stations.setdefault(record.name, []).append(record)
+    columns = {name: _in_order(pd.concat(own).to_frame(), notes).iloc[:, 0] for name, own in stations.items()}
+    table = pd.concat(columns, axis=1, sort=True).rename_axis(columns="station")
+    shared = ("units", "title", "aggregate", "stamp", "format")
+    table.attrs = {
+        key: each[0][key] for key in shared if all(attrs.get(key) == each[0].get(key, ...) for attrs in each)
+    }
+    table.attrs |= {"notes": notes, "files": [file for attrs in each for file in attrs["files"]]}
+    table.attrs["checksums"] = {file: digest for attrs in each for file, digest in attrs["checksums"].items()}
+    return table
+
+
+def _paths(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
+    if not (paths := [given] if isinstance(given, str | os.PathLike) else list(given)):
+        raise DataError("No file is given; name at least one.")
+    return paths
 
 
 # Only the file tells whether a `Censored` comes back. With Any beside it, the usual Series is checked and completed.
@@ -45,6 +119,7 @@ def read_record(
     encoding: str | None = None,
     units: str | None = None,
     incomplete: Literal["missing", "keep", "lower_bound"] = "missing",
+    where: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> "pd.Series | Any":
     """One column of a file, or of several that join into one record.
@@ -57,6 +132,7 @@ def read_record(
         units: The units, if the file does not state them. Nothing is converted.
         incomplete: What becomes of a value marked as resting on too little data: ``"missing"``, ``"keep"``,
             or for annual maxima ``"lower_bound"``, which gives a `Censored`.
+        where: Which rows, by the values of columns such as a station's: ``{"station": "A"}``.
         **options: The reader's own, such as ``time``, ``dayfirst``, ``decimal`` and ``sheet``.
 
     Returns:
@@ -64,10 +140,7 @@ def read_record(
         ``attrs["notes"]`` says what was read and what was left out.
     """
     check_choice("value of incomplete", incomplete, ["missing", "keep", "lower_bound"])
-    paths = [path_or_paths] if isinstance(path_or_paths, str | os.PathLike) else list(path_or_paths)
-    if not paths:
-        raise DataError("No file is given; name at least one.")
-    parts = [_column(_read(Path(path), format, encoding, options), column) for path in paths]
+    parts = [_column(_read(Path(path), format, encoding, where, options), column) for path in _paths(path_or_paths)]
     record, attrs = _joined(parts)
     if units:
         attrs["units"] = units
@@ -93,7 +166,13 @@ def read_record(
     return record
 
 
-def _read(path: Path, format: ReaderLike | None, encoding: str | None, options: dict[str, Any]) -> pd.DataFrame:
+def _read(
+    path: Path,
+    format: ReaderLike | None,
+    encoding: str | None,
+    where: Mapping[str, Any] | None,
+    options: dict[str, Any],
+) -> pd.DataFrame:
     source = open_source(path, encoding)
     if format is None:
         readers = sorted(registry.installed("reader"), key=lambda reader: reader.general)
@@ -101,45 +180,54 @@ def _read(path: Path, format: ReaderLike | None, encoding: str | None, options: 
         if format is None:
             raise DataError(f"No reader recognises {path.name}; unpack it, or save it as CSV or .xlsx.")
     given = {name: value for name, value in options.items() if value is not None}
-    reader = registry.reader(format).with_options(**given)
+    chooses = "where" in registry.reader(format).options
+    reader = registry.reader(format).with_options(**given | ({"where": where} if where and chooses else {}))
     table = reader.read(source)
+    if where and not chooses and len(table):
+        attrs, table.attrs = table.attrs, {}
+        table = table[rows_where(table, where)]
+        table.attrs = attrs
     if not len(table):
         raise DataError(f"{path.name} has no rows of data; export it again.")
     how = f"{reader.name}, {source.encoding}" if source.encoding else reader.name
     note = Note("Read {rows} rows from {file} as {format}.", rows=len(table), file=path.name, format=how)
     table.attrs |= {"format": reader.name, "encoding": source.encoding, "files": [path.name]}
     table.attrs["checksums"] = {path.name: checksum(path), **table.attrs.get("checksums", {})}
-    table.attrs["notes"] = [note, *table.attrs.get("notes", ())]
+    chosen = ", ".join(f"{name} = {value}" for name, value in (where or {}).items())
+    table.attrs["notes"] = [
+        note,
+        *[Note("The rows are those with {chosen}.", chosen=chosen)] * bool(where),
+        *table.attrs.get("notes", ()),
+    ]
     return table
 
 
-def _column(table: pd.DataFrame, wanted: str | None) -> tuple[pd.Series, dict[Any, Any]]:
+def _column(table: pd.DataFrame, wanted: str | None, aside: Sequence[str] = ()) -> tuple[pd.Series, dict[Any, Any]]:
     attrs, table.attrs = table.attrs, {}
-    default, file = attrs.pop("column", None), attrs["files"][0]
-    name = _named(table, wanted) if wanted is not None else default or _only_numbers(table, file)
+    default, keys, file = attrs.pop("column", None), attrs.pop("keys", []), attrs["files"][0]
+    check_one_series(table, keys, file)
+    if wanted is not None:
+        name = column_named(table, wanted)
+    else:
+        name = default or _only_numbers(table.drop(columns=list({*keys, *aside})), file)
     facts = attrs.pop("columns", {}).get(name, {})
     if "error" in facts:
         raise DataError(facts["error"])
     attrs |= {**facts, "notes": [*attrs["notes"], *facts.get("notes", ())]}
+    for warning in attrs.pop("warnings", ()):
+        warn(warning)
+    if keys and "station" not in attrs and len(named := table[keys[0]].dropna()):
+        attrs["station"] = label(named.iloc[0])
     return pd.Series(numbers(table[name]), table.index, name=name), attrs
 
 
-def _named(table: pd.DataFrame, wanted: str) -> Any:
-    def plain(name: object) -> str:
-        return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", str(name)).casefold())
-
-    for spelling in (str, plain, lambda name: re.sub(r"\(.*?\)|\[.*?\]", "", plain(name))):
-        if len(found := [name for name in table if spelling(name) in (str(wanted), plain(wanted))]) == 1:
-            return found[0]
-    raise unknown("column", wanted, table.columns)
-
-
 def _only_numbers(table: pd.DataFrame, file: str) -> Any:
-    holding = [
-        name
+    counts = {
+        name: (cells if cells.dtype.kind in "fiu" else pd.to_numeric(cells, errors="coerce")).nunique()
         for name, cells in table.items()
-        if (cells if cells.dtype.kind in "fiu" else pd.to_numeric(cells, errors="coerce")).notna().any()
-    ]
+    }
+    # A constant column, such as a latitude, is no record beside one that varies.
+    holding = [name for name, count in counts.items() if count > 1] or [name for name, count in counts.items() if count]
     if len(holding) > 1:
         raise DataError(f"{file} has the columns {listed(holding, 60)}; choose one with column=.")
     if not holding and table.shape[1] != 1:
@@ -191,8 +279,8 @@ def _in_order(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     counts = table[table.index.duplicated(keep=False)].groupby(level=0).nunique().max(axis=1)
     if len(clashes := counts.index[counts > 1]):
         raise DataError(
-            f"{place_of(clashes, 0).capitalize()} has two different values; keep one station and one value for "
-            "each time, or name the columns that tell the rows apart with time=."
+            f"{place_of(clashes, 0).capitalize()} has two different values; keep one value for each time, "
+            "choose a station's rows with where=, or name the columns that tell the time with time=."
         )
     notes.append(Note("Repeated rows counted once: {count}.", count=int(table.index.duplicated().sum())))
     return table.groupby(level=0).first()

@@ -33,11 +33,19 @@ def tidy(cell: str) -> str:
 
 
 def parse_numbers(
-    cells: pd.Series, name: str, file: str, decimal: str | None = None, separator: str = ",", times: Any = None
+    cells: pd.Series,
+    name: str,
+    file: str,
+    decimal: str | None = None,
+    separator: str = ",",
+    times: Any = None,
+    *,
+    guess_codes: bool = True,
 ) -> tuple[pd.Series, dict[str, Any]]:
     """A column as floats, and the facts that `Reader.read` lists. With text in it, it stays text.
 
-    ``separator`` is the file's, and hints at the decimal mark. ``times`` place a bad cell in its message.
+    ``separator`` is the file's, and hints at the decimal mark. ``times`` place a bad cell in its message. A format
+    that defines its own codes for missing values turns ``guess_codes`` off.
     """
     codes, distinct = pd.factorize(cells.to_numpy(object))
     words = [tidy(word) for word in distinct]
@@ -78,7 +86,8 @@ def parse_numbers(
         facts["notes"].append(fk.Note("The decimal mark of {column} is {mark!r}.", column=name, mark=mark))
     if dry := int((marks == "--").sum()):
         facts["notes"].append(fk.Note("Cells of {column} marked -- and read as 0: {count}.", column=name, count=dry))
-    series = without_sentinels(pd.Series(values, cells.index), name, facts)
+    series = pd.Series(values, cells.index)
+    series = without_sentinels(series, name, facts) if guess_codes else series
     return flagged(series, name, facts, nearly=marks == ")", incomplete=marks == "]", bad=marks == "#"), facts
 
 
