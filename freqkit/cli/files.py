@@ -20,6 +20,7 @@ from freqkit.cli.options import PATH, literal, taken
     "for a threshold, or the storms of hourly rain.",
 )
 @click.option("--duration", type=literal, metavar="D", help="For the sample: a moving window, such as 3 steps or 3D.")
+@click.option("--by", metavar="NAME", help="For a table: the column of stations, each of which gets a column.")
 @shared.named("--set", "settings", help="For storms: an option, such as gap=6 or min_depth=10.")
 @shared.formatting
 @click.option("--output", "-o", type=PATH, help="Write the table to a file: .csv, .json or .xlsx.")
@@ -41,7 +42,8 @@ def read(
     outputs.check_outputs(files, [output])
     shared.tail_of(options)
     reading, sampling = inputs.reader_options(options), taken(options, *shared.SAMPLING)
-    what = what or ("sample" if sampling or duration else "record")
+    reading |= taken(options, "by")
+    what = what or ("table" if "by" in reading else "sample" if sampling or duration else "record")
     found = (
         inputs.table_of(files, reading)
         if what == "table"

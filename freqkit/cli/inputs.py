@@ -25,10 +25,12 @@ def reader_options(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def table_of(files: tuple[Path, ...], reading: dict[str, Any]) -> Any:
-    if len(files) != 1:
-        raise click.UsageError("Several columns are read from one file; give just one.")
+    """With ``by``, or several files, each station has a column."""
+    if not files:
+        raise click.UsageError("Give a file.")
+    left_out = ("units", "incomplete") if len(files) > 1 or "by" in reading else ("column", "units", "incomplete")
     table = fk.read_table(
-        files[0], **{key: value for key, value in reading.items() if key not in ("column", "units", "incomplete")}
+        files if len(files) > 1 else files[0], **{key: value for key, value in reading.items() if key not in left_out}
     )
     table.attrs |= {"units": reading["units"]} if "units" in reading else {}
     return table
@@ -62,7 +64,7 @@ def for_formulas(
     reading = reading | ({"column": response} if response else {})
     record = fk.read_record(files, **reading)
     unreduced = hasattr(record.index, "year") and annual_labels(record.index) is None
-    if len(files) > 1 or isinstance(record, fk.Censored) or (unreduced and not reduced):
+    if len(files) > 1 or isinstance(record, fk.Censored) or len(table) != len(record) or (unreduced and not reduced):
         # Coded peaks and daily values have to become a sample first, and then only its times are covariates.
         return record, list(formulas)
     table[record.name], table.attrs = record.to_numpy(), record.attrs

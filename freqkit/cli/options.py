@@ -64,10 +64,23 @@ def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := options.pop(name, None)) is not None}
 
 
-READING = ("column", "units", "encoding", "sheet", "time", "dayfirst", "decimal", "incomplete", "regulated", "psf")
+READING = (
+    "column",
+    "units",
+    "encoding",
+    "sheet",
+    "time",
+    "dayfirst",
+    "decimal",
+    "incomplete",
+    "regulated",
+    "psf",
+    "where",
+)
 reading = together(
     click.argument("files", nargs=-1, type=PATH),
     click.option("--column", metavar="NAME", help="The column of values, if there are several."),
+    named("--where", help="Which rows, such as station=A."),
     click.option("--units", metavar="TEXT", help="The units, if the file does not state them."),
     click.option("--reader", metavar="NAME", help="The file's format, if it is not to be recognised."),
     click.option("--encoding", metavar="NAME", help="The file's text encoding, if it is not to be detected."),

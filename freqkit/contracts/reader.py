@@ -33,7 +33,7 @@ class Source:
         start = self.content[:4096]
         if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             guesses: tuple[str, ...] = ("utf-16",)
-        elif b"\0" in start:
+        elif b"\0" in start and (start.count(0) > len(start) / 20 or re.search(rb"[\x01-\x08\x0e-\x19]", start)):
             guesses = ("utf-16-le",) if b"\0" not in start[::2] else ("utf-16-be",) * (b"\0" not in start[1::2])
         else:
             guesses = ("utf-8-sig" if start.startswith(codecs.BOM_UTF8) else "utf-8", "cp932", "cp1252", "latin-1")
@@ -92,6 +92,7 @@ class Reader(Configurable):
         - ``incomplete``: ``{time: value}`` for values that rest on too little data, NaN in the column;
         - ``flood_record``: the keywords that make the column a `FloodRecord`.
 
+        ``attrs["warnings"]`` are raised whichever column is used.
         ``attrs["keys"]`` names the columns that tell several series apart, such as a station's. Their rows are chosen
         by ``where=`` afterwards, unless the reader has an option of that name and chooses them itself.
         """

@@ -14,7 +14,7 @@ from freqkit.records.values import listed
 
 
 def rows_where(table: pd.DataFrame, where: Mapping[str, Any]) -> Mask:
-    """The rows whose columns have these values, or any of a list of them. Case, and a number's spelling, do not matter."""
+    """The rows whose columns have these values, or any of a list of them. Case and leading zeros do not matter."""
     if not isinstance(where, Mapping):
         raise DataError(f"where={where!r} gives no names; pass a mapping such as {{'station': 'A'}}.")
     chosen = np.ones(len(table), bool)

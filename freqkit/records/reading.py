@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts import DataError, PathLike, ReaderLike, check_choice, warn
+from freqkit.contracts import DataError, PathLike, ReaderLike, Source, check_choice, warn
+from freqkit.contracts.reader import Reader
 from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.choosing import check_one_series, column_named, label, rows_where
@@ -39,8 +40,8 @@ def read_table(
         column: With ``by`` or a list of files, the values to take, if there is a choice.
     """
     if by is None and isinstance(path, str | os.PathLike):
-        return _whole(_read(Path(path), format, encoding, where, options), column)
-    tables = [_read(Path(each), format, encoding, where, options) for each in _paths(path)]
+        return _whole(_read(Path(path), format, encoding, where, options, True), column)
+    tables = [_read(Path(each), format, encoding, where, options, column) for each in _paths(path)]
     return side_by_side([part for table in tables for part in _by_station(table, by, column)])
 
 
@@ -54,6 +55,8 @@ def _whole(table: pd.DataFrame, column: str | None) -> pd.DataFrame:
             attrs["notes"].append(_left_out(name, left_out))
         for warning in facts.get("warnings", ()):
             warn(warning)
+    for warning in attrs.pop("warnings", ()):
+        warn(warning)
     keys, _ = attrs.pop("keys", []), attrs.pop("column", None)
     if table.index.has_duplicates:
         check_one_series(table, keys, attrs["files"][0], or_by=True)
@@ -140,7 +143,9 @@ def read_record(
         ``attrs["notes"]`` says what was read and what was left out.
     """
     check_choice("value of incomplete", incomplete, ["missing", "keep", "lower_bound"])
-    parts = [_column(_read(Path(path), format, encoding, where, options), column) for path in _paths(path_or_paths)]
+    parts = [
+        _column(_read(Path(path), format, encoding, where, options, column), column) for path in _paths(path_or_paths)
+    ]
     record, attrs = _joined(parts)
     if units:
         attrs["units"] = units
@@ -172,8 +177,10 @@ def _read(
     encoding: str | None,
     where: Mapping[str, Any] | None,
     options: dict[str, Any],
+    wanted: str | bool | None,
 ) -> pd.DataFrame:
-    source = open_source(path, encoding)
+    options = dict(options)
+    source = open_source(path, encoding, options.pop("member", None))
     if format is None:
         readers = sorted(registry.installed("reader"), key=lambda reader: reader.general)
         format = next((reader for reader in readers if reader.recognizes(source)), None)
@@ -182,11 +189,24 @@ def _read(
     given = {name: value for name, value in options.items() if value is not None}
     chooses = "where" in registry.reader(format).options
     reader = registry.reader(format).with_options(**given | ({"where": where} if where and chooses else {}))
-    table = reader.read(source)
+    table = (
+        _as_wanted(reader, source, wanted)
+        if "unfold" in reader.options and "unfold" not in given
+        else reader.read(source)
+    )
     if where and not chooses and len(table):
         attrs, table.attrs = table.attrs, {}
         table = table[rows_where(table, where)]
         table.attrs = attrs
+    # Series that the user lists together are meant to be joined.
+    for name in (
+        name for name, values in (where or {}).items() if isinstance(values, list | tuple | set) and not chooses
+    ):
+        table.attrs["keys"] = [
+            key
+            for key in table.attrs.get("keys", ())
+            if table.groupby(column_named(table, name))[key].nunique().max() > 1
+        ]
     if not len(table):
         raise DataError(f"{path.name} has no rows of data; export it again.")
     how = f"{reader.name}, {source.encoding}" if source.encoding else reader.name
@@ -202,6 +222,22 @@ def _read(
     return table
 
 
+def _as_wanted(reader: Reader, source: Source, wanted: str | bool | None) -> pd.DataFrame:
+    """A wide table is unfolded, unless all its columns are ``wanted``, or one that unfolding would take away."""
+    try:
+        table = reader.with_options(unfold=wanted is not True).read(source)
+        if isinstance(wanted, str):
+            column_named(table, wanted)
+    except DataError as error:
+        if wanted is None:
+            raise
+        try:
+            return reader.with_options(unfold=wanted is True).read(source)
+        except DataError:
+            raise error from None
+    return table
+
+
 def _column(table: pd.DataFrame, wanted: str | None, aside: Sequence[str] = ()) -> tuple[pd.Series, dict[Any, Any]]:
     attrs, table.attrs = table.attrs, {}
     default, keys, file = attrs.pop("column", None), attrs.pop("keys", []), attrs["files"][0]
@@ -213,9 +249,9 @@ def _column(table: pd.DataFrame, wanted: str | None, aside: Sequence[str] = ()) 
     facts = attrs.pop("columns", {}).get(name, {})
     if "error" in facts:
         raise DataError(facts["error"])
-    attrs |= {**facts, "notes": [*attrs["notes"], *facts.get("notes", ())]}
-    for warning in attrs.pop("warnings", ()):
+    for warning in (*attrs.pop("warnings", ()), *facts.pop("warnings", ())):
         warn(warning)
+    attrs |= {**facts, "notes": [*attrs["notes"], *facts.get("notes", ())]}
     if keys and "station" not in attrs and len(named := table[keys[0]].dropna()):
         attrs["station"] = label(named.iloc[0])
     return pd.Series(numbers(table[name]), table.index, name=name), attrs

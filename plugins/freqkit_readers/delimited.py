@@ -2,21 +2,22 @@
 
 import io
 import re
-import warnings
 from collections import Counter
-from typing import Any
+from itertools import zip_longest
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 import freqkit as fk
-from freqkit_readers.tables.cells import facts_in_name, tidy, without_sentinels
 from freqkit_readers.tables.dates import is_date
-from freqkit_readers.tables.layout import TableReader, is_datum
-from freqkit_readers.tables.timeline import is_year, role_of
+from freqkit_readers.tables.layout import is_datum
+from freqkit_readers.tables.reader import TableReader
+from freqkit_readers.tables.times import is_year, role_of
+from freqkit_readers.tables.words import tidy
 
-_LONG, _SAMPLE = 200_000, 2_000
-_REGULAR = re.compile(rb"^\d{4}[-/]\d\d?[-/]\d\d?([ T][\d:]+)?,", re.MULTILINE)
+# From this many characters, a file is judged by some of its lines, and its columns are held as categories.
+_LONG = 200_000
+_COMMENT = re.compile(r"\n((?:#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|#+[,;\t])|```|sep=).*)")
 _QUOTED = re.compile(r'"[^"]*"')
 _TOKEN = re.compile(
     r'"[^"]*"|\d\S*[-/.]\S+ \d\d?:\d\d\S*(?: [AP]M)?|\d\d? [A-Za-z]{3,9} \d{4}|\S+(?: [(\[]\S*[)\]]| [)\]])?'
@@ -33,106 +34,120 @@ class Delimited(TableReader):
         return source.encoding is not None
 
     def read(self, source: fk.Source) -> pd.DataFrame:
-        if len(source.content) > _LONG and (table := self._read_regular(source)) is not None:
-            return table
-        return self._read_cells(source)
-
-    def _read_cells(self, source: fk.Source) -> pd.DataFrame:
-        grid, separator = split_cells(source, self.decimal)
-        return self.tabulate(grid, source.path.name, separator)
-
-    def _read_regular(self, source: fk.Source) -> pd.DataFrame | None:
-        """Rows of an ISO date and plain numbers, read in bulk; None as soon as anything is otherwise.
-
-        The first lines are read cell by cell too: they give the names, and the two readings must agree.
-        """
-        first = _REGULAR.search(source.content, 0, _SAMPLE)
-        if first is None or self.decimal == ",":
-            return None
-        opening = source.content[: source.content.rfind(b"\n", 0, 2 * _SAMPLE)]
-        try:
-            sample = self._read_cells(fk.Source(source.path, opening, source.encoding))
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # Dates that do not parse, which are caught below.
-                table = pd.read_csv(
-                    io.BytesIO(source.content[first.start() :]),
-                    header=None,
-                    dtype=dict.fromkeys(range(1, sample.shape[1] + 1), float),
-                    parse_dates=[0],
-                    date_format="ISO8601",
-                    keep_default_na=False,
-                    na_values=["", "NA", "NaN", "nan"],
-                )
-        except ValueError:
-            return None
-        times = table.pop(0)
-        if not pd.api.types.is_datetime64_dtype(times) or times.hasnans or table.shape[1] != sample.shape[1]:
-            return None
-        index = pd.DatetimeIndex(times, name="time").as_unit("us")
-        if not index[: len(sample)].equals(sample.index) or np.isinf(table.to_numpy()).any():
-            return None
-        described: dict[str, dict[str, Any]] = {name: facts_in_name(name) | {"notes": []} for name in sample}
-        table = pd.DataFrame(
-            {name: without_sentinels(table[i], name, described[name]) for i, name in enumerate(sample, 1)}
-        ).set_axis(index)
-        table.attrs = {"notes": sample.attrs["notes"], "columns": described}
-        return table
+        grid, separator, comments = split_cells(source, self.decimal)
+        return self.tabulate(self.table_of(grid, source.path.name, comments), source.path.name, separator)
 
 
-def split_cells(source: fk.Source, decimal: str | None = None) -> tuple[pd.DataFrame, str]:
-    """The cells as text, indexed by line number, and their separator."""
-    file = source.path.name
-    if "\0" in source.text:
-        raise fk.DataError(f"{file} holds bytes that are not text; export it again.")
-    lines = _without_comments(source.text.split("\n"))
-    separator = _separator(lines, decimal)
+class Cells(NamedTuple):
+    """Text by line number, with its separator and the comments."""
+
+    grid: pd.DataFrame
+    separator: str
+    comments: list[str]
+
+
+def split_cells(source: fk.Source, decimal: str | None = None) -> Cells:
+    file, text = source.path.name, "\n" + source.text.lstrip("\ufeff")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0"))
+        raise fk.DataError(f"Line {line} of {file} holds a NUL byte, which is not text; remove it, or export it again.")
+    comments = _COMMENT.findall(text) if "#" in text or "`" in text or "=" in text else []
+    bare = _COMMENT.sub("\n", text) if comments else text
+    separator = _separator(lines := _some_lines(bare[1:]), decimal)
+    if header := _header_in_comments(text, separator):
+        bare = _COMMENT.sub("\n", text[: header.start()]) + "\n" + header[1] + _COMMENT.sub("\n", text[header.end() :])
+        bare = bare if header[1][1] in ",;\t" else bare.replace("\n" + header[1], "\n" + header[1].lstrip("# "), 1)
     if separator == " ":
-        return _split_at_spaces(lines, file), separator
-    width = max(line.count(separator) for line in lines) + 1
-    if width * len(lines) > 20 * len(source.text) + 10**6:
-        raise fk.DataError(f"{file} has a line of {width} cells, far more than the rest; correct or remove it.")
-    try:
-        grid = pd.read_csv(
-            io.BytesIO("\n".join([*lines, ""]).encode()),
+        return Cells(_split_at_spaces(bare[1:].split("\n"), file), separator, comments)
+    return Cells(_split_at(separator, bare[1:], lines, file), separator, comments)
+
+
+def _some_lines(text: str) -> list[str]:
+    if len(text) < _LONG:
+        return text.split("\n")
+    pieces = [text[start : start + 4000].split("\n")[1:-1] for start in range(20_000, len(text), len(text) // 8)]
+    return [*text[:20_000].split("\n")[:-1], *(line for piece in pieces for line in piece)] or text.split("\n")
+
+
+def _header_in_comments(text: str, separator: str) -> re.Match[str] | None:
+    """The last comment before the data, if it has a word for each of their cells."""
+    if not (opening := re.match(r"(?:\n(?:#.*|[ \t]*(?=\n)))+\n(.*)", text)):
+        return None
+    comments = [found for found in _COMMENT.finditer(text, 0, opening.start(1)) if found[1].strip("# \t-=")]
+    if not comments:
+        return None
+
+    def cells(line: str) -> list[str]:
+        return _TOKEN.findall(line) if separator == " " else _QUOTED.sub("x", line).rstrip(separator).split(separator)
+
+    line = comments[-1][1]
+    words, data = cells(line if line[1] in ",;\t" else line.lstrip("# ")), cells(opening[1])
+    named = separator != " " or any(map(role_of, words))
+    fits = len(words) >= len(data) > 1 and (separator != " " or len(words) == len(data))
+    return comments[-1] if named and fits and any(map(is_datum, data)) and not any(map(is_datum, words[:1])) else None
+
+
+def _split_at(separator: str, text: str, sample: list[str], file: str) -> pd.DataFrame:
+    count = text.count("\n") + 1
+
+    def split(lines: list[str]) -> pd.DataFrame:
+        width = max(line.count(separator) for line in lines) + 1
+        if width * count > 20 * len(text) + 10**6:
+            raise fk.DataError(f"{file} has a line of {width} cells, far more than the rest; correct or remove it.")
+        # A column of times is all distinct, and the others repeat themselves.
+        last = zip_longest(*(line.split(separator) for line in lines[-60:] if line))
+        unique = {i for i, cells in enumerate(last) if len(set(cells)) == len(cells)}
+        repeating = set(range(width)) - unique if len(text) > _LONG else ()
+        return pd.read_csv(
+            io.BytesIO(f"{text}\n".encode()),
             sep=separator,
             names=range(width),
-            dtype=object,
+            dtype=dict.fromkeys(range(width), object) | dict.fromkeys(repeating, "category"),
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
+            low_memory=False,
         )
+
+    try:
+        try:
+            grid = split(sample)
+        except pd.errors.ParserError:
+            grid = split(text.split("\n"))
     except pd.errors.ParserError as error:
         raise fk.DataError(f"{file} is not valid CSV ({str(error).strip()}); check its quotation marks.") from None
-    if len(grid) == len(lines):
-        return grid.set_axis(range(1, len(grid) + 1)), separator
+    if len(grid) == count:
+        return grid.set_axis(range(1, len(grid) + 1))
     heights = pd.Series([1 + "".join(row).count("\n") for row in grid.to_numpy(object)])
     grid = grid.set_axis(heights.cumsum() - heights + 1)
     for line, row in grid[heights.to_numpy() > 1].iterrows():
         if any(re.search(rf"\n\d[^\n]*{re.escape(separator)}\d", cell) for cell in row):
             raise fk.DataError(f"A quotation mark on line {line} of {file} is not closed; close or remove it.")
-    return grid, separator
-
-
-def _without_comments(lines: list[str]) -> list[str]:
-    """Blank the comments, but keep a header that is written as one."""
-    for i in [i for i, line in enumerate(lines) if line.startswith(("#", "```", "sep="))]:
-        words = re.split(r"[,;\s]+", lines[i].lstrip("# "))
-        following = re.split(r"[,;\s]+", "".join(lines[i + 1 : i + 2]).strip())
-        if len(words) == len(following) > 1 and (role_of(words[0]) or lines[i][1] in ",;\t") and is_datum(following[0]):
-            lines[i] = lines[i] if lines[i][1] in ",;\t" else lines[i].lstrip("# ")
-        elif not re.match(r"#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|#+[,;\t])", lines[i]):
-            lines[i] = ""
-    return lines
+    return grid
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:
     sample = [_QUOTED.sub("0", line) for line in lines[:20] + lines[20 :: len(lines) // 200 + 1] if line.strip()]
-    figures = [line for line in sample if re.match(r"\W*\d", line)] or sample
+    # The data are the lines of the commonest shape, whatever numbers a preamble holds.
+    shapes = [(tuple(mark in line for mark in "\t;|"), bool(re.match(r"\W*\d", line))) for line in sample]
+    counts = Counter(shape for shape, line in zip(shapes, sample, strict=True) if re.search(r"\d", line))
+    usual = max(counts, key=lambda shape: counts[shape] * (1 + shape[1]), default=None)
+    figures = [
+        line
+        for shape, line in zip(shapes, sample, strict=True)
+        if usual and shape[1] == usual[1] and re.search(r"\d", line)
+    ] or sample
     words = [line for line in sample[:20] if line not in figures]
 
     def most(pattern: str) -> bool:
         return 2 * sum(bool(re.search(pattern, line)) for line in figures) > len(figures)
 
+    spaced = len(_TOKEN.findall(figures[-1])) if figures else 0
+    mixed = any("\t" not in line and len(_TOKEN.findall(line)) == spaced for line in words[-1:]) and most(
+        r"^\s*\d+ +\d.*\t|\t[^\t]*\d +-?\d"
+    )
+    if (mixed or most(r"^\s*\d+ +\d\d? +\d+\s.*\t|^\s*\d+ +\d\d? +\d+\t")) and not most("[;|]"):
+        return " "
     for mark in "\t;|":
         if most(re.escape(mark)):
             return mark
@@ -154,11 +169,12 @@ def _split_at_spaces(lines: list[str], file: str) -> pd.DataFrame:
     rows = {i: [cell.strip('"') for cell in _TOKEN.findall(line)] for i, line in enumerate(lines, 1) if line.strip()}
     data = {i for i, row in rows.items() if 2 * sum(map(is_datum, row)) >= len(row) and is_datum(row[0])}
     width = Counter(len(rows[i]) for i in data or rows).most_common(1)[0][0]
+    first = next((i for i, row in rows.items() if len(row) == width), 0)
     for i, row in rows.items():
         if len(row) == width:
             continue
         # With two columns, an empty cell can only be the value.
-        if i in data and not (width == 2 and len(row) == 1 and tidy(row[0])):
+        if i in data and (i > first or first in data) and not (width == 2 and len(row) == 1 and tidy(row[0])):
             raise fk.DataError(
                 f"Line {i} of {file} has {len(row)} cells where most have {width}; write NA in empty cells."
             )

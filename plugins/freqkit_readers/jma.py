@@ -3,14 +3,17 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.delimited import split_cells
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import facts_in_name, flagged, parse_numbers
-from freqkit_readers.tables.layout import TableReader, is_datum, on_index, without_blanks
-from freqkit_readers.tables.timeline import role_of, split_time
+from freqkit_readers.tables.cells import flagged, parse_numbers
+from freqkit_readers.tables.layout import is_datum, without_blanks
+from freqkit_readers.tables.reader import TableReader, on_index
+from freqkit_readers.tables.times import role_of, split_time
+from freqkit_readers.tables.words import facts_in_name
 
 QUALITY, NOTHING_FELL, HOMOGENEITY = FLAGS = ("品質情報", "現象なし情報", "均質番号")
 _SIGNS = re.compile("|".join(("ダウンロードした時刻", *FLAGS)))
@@ -39,16 +42,24 @@ def read_download(grid: pd.DataFrame, file: str, reader: TableReader) -> pd.Data
     start = next((i for i, cell in enumerate(firsts) if is_datum(cell)), None)
     if top is None or start is None or start < top:
         raise fk.DataError(f"{file} has no rows of dates under a heading such as 年月日; download it again.")
-    header, body = grid.iloc[top:start].map(str.strip), grid.iloc[start:]
+    header, body = grid.iloc[top:start].astype(object).map(str.strip), grid.iloc[start:]
     stations = grid.iloc[max(top - 1, 0)].map(str.strip)
-    if not top or stations.iloc[0]:
-        stations = stations.map(lambda _: "")
     timing = [column for column in grid if role_of(header[column].iloc[0])]
     attrs: dict[str, Any] = {"notes": [], "columns": {}}
-    times = body[timing].set_axis(header[timing].iloc[0], axis=1)
+    # Values over several days have the first day and the last. A window belongs to its last.
+    spans = any("集計" in cell for cell in (*stations[timing], *header[timing].iloc[0]))
+    if not top or (stations.iloc[0] and not spans):
+        stations = stations.map(lambda _: "")
+    ends = timing[len(timing) // 2 :] if spans else timing
+    times = body[ends].set_axis(header[ends].iloc[0], axis=1)
     index, _ = split_time(times, file, attrs, reader.time or list(times), reader.dayfirst)
-    if isinstance(index, pd.DatetimeIndex) and (index != index.normalize()).any():
+    if isinstance(index, pd.DatetimeIndex) and (index[:50] != index[:50].normalize()).any():
         attrs["stamp"] = "end"
+    if spans:
+        firsts = body[timing[: len(ends)]].set_axis(times.columns, axis=1)
+        days = int(np.median((index - split_time(firsts, file, attrs, list(firsts), None)[0]).days)) + 1
+        attrs["notes"].append(fk.Note("Each value is of the {days} days that end on its date.", days=days))
+        attrs["hours"] = 24.0 * days
 
     groups: dict[tuple[str, str], dict[str, pd.Series]] = {}
     for column in grid.columns.difference(timing):
@@ -63,24 +74,26 @@ def read_download(grid: pd.DataFrame, file: str, reader: TableReader) -> pd.Data
     for (station, element), cells in groups.items():
         if "" in cells:
             name = f"{station} {element}" if several else element
-            columns[name], facts = _element(cells, name, file, index, reader.decimal)
+            values, facts = _element(cells, name, file, index, reader.decimal)
+            columns[name] = values.to_numpy()
             attrs["columns"][name] = facts_in_name(element) | facts | ({"station": station} if station else {})
-    return on_index(pd.DataFrame(columns, body.index), index, attrs)
+    return on_index(columns, index, attrs)
 
 
 def _element(
     cells: dict[str, pd.Series], name: str, file: str, index: pd.Index, decimal: str | None
 ) -> tuple[pd.Series, dict[str, Any]]:
-    values, facts = parse_numbers(cells[""], name, file, decimal)
+    values, facts = parse_numbers(cells[""], name, file, decimal, times=index, guess_codes=False)
     if "error" in facts:
         return values, facts
+    values = values.set_axis(index)
     # A dry day is written as 0, so an empty cell is missing even where it is flagged NOTHING_FELL.
     flags = {flag: dates.each(cells[flag], dates.whole_number) for flag in FLAGS if flag in cells}
     if (quality := flags.get(QUALITY)) is not None:
         bad = (quality >= 0) & (quality <= 2)
         values = flagged(values, name, facts, nearly=quality == 5, incomplete=quality == 4, bad=bad)
     if HOMOGENEITY in flags:
-        periods = pd.Series(flags[HOMOGENEITY], index)[values.notna().to_numpy()].sort_index()
+        periods = pd.Series(flags[HOMOGENEITY], index)[values.notna().to_numpy()].sort_index(kind="stable")
         for time in periods.index[periods.diff().fillna(0) != 0][:10]:
             facts["notes"].append(
                 fk.Note(

@@ -8,7 +8,8 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import facts_in_name, flagged, parse_numbers
+from freqkit_readers.tables.cells import flagged, parse_numbers
+from freqkit_readers.tables.words import facts_in_name
 
 _UNITS = {"流量": "m3/s", "水位": "m", "雨量": "mm"}
 

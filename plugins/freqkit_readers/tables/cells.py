@@ -1,7 +1,6 @@
 """Numbers as people write them, and the marks that stand beside or in place of them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 import freqkit as fk
+from freqkit_readers.tables.words import RAIN, SIGNED, UNITS, tidy
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", ".", "-", "--", "---", "×", "///", "欠測", "#"}
+MISSING |= {"--:--", "----", "*", "**", "***", "****", "m", "s/d", "s/i", "s.d.", "n.d.", "n/d", "k.a.", "mq", "falha"}
 SENTINELS = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0]
 # A river can carry 9999 cfs, so these are codes only when they lie far from all other values.
 LIKELY_SENTINELS = [-9.0, -9.9, -9.99, -99.0, -99.9, -99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0]
-UNITS = r"mm|cm|m|in|inch(?:es)?|ft|cfs|cms|cumecs|m\^?3/s(?:ec)?|ft3/s|l/s|mm/(?:hr?|d|day)|m/s|hpa|°[cf]|%"
 _NUMBER = {
     mark: re.compile(
         rf"([-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?)"
@@ -24,12 +24,16 @@ _NUMBER = {
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _AMOUNT_IN_JAPANESE = re.compile("降水|雨|雪|日照")
+TRACE = re.compile(
+    r"(0[.,]?0* ?)?(t|tr|trc|traces?|trazas?|tra[cç]o|spur(en)?|ip|inap\w*|微量)\.?|< ?0?[.,](0\d*|[1-5]0*|"
+    r"25)( ?mm| ?in)?"
+)
 
 
-def tidy(cell: str) -> str:
-    if not cell.isascii():
-        cell = re.sub("[−–—‐]", "-", unicodedata.normalize("NFKC", cell))
-    return cell.strip().lower()
+def distinct(cells: pd.Series) -> tuple[Any, list[str]]:
+    """Each cell's place among the distinct ones, and those."""
+    codes, found = pd.factorize(cells.array if cells.dtype == "category" else cells.to_numpy(object))
+    return codes, list(found)
 
 
 def parse_numbers(
@@ -41,14 +45,15 @@ def parse_numbers(
     times: Any = None,
     *,
     guess_codes: bool = True,
+    about: str = "",
 ) -> tuple[pd.Series, dict[str, Any]]:
     """A column as floats, and the facts that `Reader.read` lists. With text in it, it stays text.
 
-    ``separator`` is the file's, and hints at the decimal mark. ``times`` place a bad cell in its message. A format
-    that defines its own codes for missing values turns ``guess_codes`` off.
+    ``separator`` is the file's, and hints at the decimal mark. ``times`` place a bad or incomplete cell. A format
+    that defines its own codes for missing values turns ``guess_codes`` off. ``about`` says more of what the values are.
     """
-    codes, distinct = pd.factorize(cells.to_numpy(object))
-    words = [tidy(word) for word in distinct]
+    codes, spellings = distinct(cells)
+    words, about = [tidy(word) for word in spellings], tidy(f"{name} {about}")
     facts: dict[str, Any] = {"notes": []}
     mark = decimal or _decimal_mark(words, separator)
     if mark is None:
@@ -63,14 +68,21 @@ def parse_numbers(
             digits = re.sub(r"[ '’.]" if mark == "," else r"[ '’,]", "", found[1])
             values[i], marks[i] = float(digits.replace(",", ".")), found[3] or ""
             units.add(found[2])
-        elif re.fullmatch(r"-- ?[)\]]?", word) and _AMOUNT_IN_JAPANESE.search(name):
+        elif re.fullmatch(r"-- ?[)\]]?", word) and _AMOUNT_IN_JAPANESE.search(about):
             values[i], marks[i] = 0.0, word[2:].strip() or "--"
         elif word not in MISSING:
-            marks[i] = "?"
-    values, marks = values[codes], marks[codes]
+            marks[i] = "T" if TRACE.fullmatch(word) else "?"
+    if (traces := marks == "T").any():
+        # In any other column a T is some other word, and <0.5 a limit of detection.
+        wet = RAIN.search(about) or np.mean(values[codes] == 0) > 0.2 > np.mean(traces[codes])
+        values[traces], marks[traces] = (0.0, "T") if wet and np.isfinite(values).any() else (np.nan, "?")
+
+    def marked(mark: str) -> Any:
+        return (marks == mark)[codes] if (marks == mark).any() else np.zeros(len(codes), bool)
+
     if len(units := units - {None}) > 1:
         facts["error"] = f"Column {name} of {file} mixes {' and '.join(sorted(units))}; convert it to one unit."
-    elif (text := marks == "?").any():
+    elif (text := marked("?")).any():
         line, cell = cells.index[text][0], cells[text].iloc[0].strip()
         when = f" at {times.name} {times[text][0]}" if times is not None and times.name else ""
         fault = "infinite" if re.fullmatch("[-+]?(inf|infinity|∞)", tidy(cell)) else "not a number"
@@ -78,17 +90,20 @@ def parse_numbers(
             f"{cell!r}{when} is {fault} (line {line} of {file}, column {name}); correct it, or empty the cell."
         )
     if "error" in facts:
-        kept = np.array([np.nan if tidy(word) in MISSING else word.strip() for word in distinct], object)
+        kept = np.array([np.nan if tidy(word) in MISSING else word.strip() for word in spellings], object)
         return pd.Series(kept[codes], cells.index, dtype=object), facts
     if units:
         facts["units"] = units.pop()
     if any("," in word for word in words):
         facts["notes"].append(fk.Note("The decimal mark of {column} is {mark!r}.", column=name, mark=mark))
-    if dry := int((marks == "--").sum()):
+    if dry := int(marked("--").sum()):
         facts["notes"].append(fk.Note("Cells of {column} marked -- and read as 0: {count}.", column=name, count=dry))
-    series = pd.Series(values, cells.index)
+    note_traces(int(marked("T").sum()), name, facts)
+    series = pd.Series(values[codes], cells.index)
     series = without_sentinels(series, name, facts) if guess_codes else series
-    return flagged(series, name, facts, nearly=marks == ")", incomplete=marks == "]", bad=marks == "#"), facts
+    timed = series if times is None else series.set_axis(times)
+    timed = flagged(timed, name, facts, nearly=marked(")"), incomplete=marked("]"), bad=marked("#"))
+    return timed.set_axis(cells.index), facts
 
 
 def _decimal_mark(words: Iterable[str], separator: str) -> str | None:
@@ -96,6 +111,8 @@ def _decimal_mark(words: Iterable[str], separator: str) -> str | None:
     words = [re.sub(rf" ?({UNITS})? ?[)\]#]?$", "", word) for word in words if word[-1:] != "."]
     marked = [word for word in words if "," in word or "." in word]
     for word in marked:
+        if code := re.fullmatch(r"-9{2,3}([.,])(000|999)", word):
+            return code[1]
         if len(fitting := [mark for mark in ".," if _NUMBER[mark].fullmatch(word)]) == 1:
             return fitting[0]
     doubtful = [found for word in marked if (found := _EITHER.fullmatch(word))]
@@ -117,11 +134,16 @@ def without_sentinels(values: pd.Series, name: str, facts: dict[str, Any]) -> pd
     if likely.any() and len(rest := values[~coded & ~likely].dropna()):
         # Among temperatures, a lone -9 is a cold day.
         low = (values < 3 * rest.min()) & ((values <= -99) | (rest.min() >= 0)) & (values < 0)
-        if re.search(r"temp|tm[ia]|気温|°|℃", name, re.IGNORECASE):
+        if SIGNED.search(tidy(name)):
             low &= values <= -99
         coded |= likely & (low | ((values > 3 * rest.max()) & (values > 0)))
     note_missing_codes(values[coded].map("{:g}".format), name, facts)
     return values.mask(coded)
+
+
+def note_traces(count: int, name: str, facts: dict[str, Any]) -> None:
+    if count:
+        facts["notes"].append(fk.Note("Traces in {column}, read as 0: {count}.", column=name, count=count))
 
 
 def note_missing_codes(codes: pd.Series, name: str, facts: dict[str, Any]) -> None:
@@ -157,16 +179,3 @@ def flagged(
     if incomplete.any():
         facts["incomplete"] = facts.get("incomplete", {}) | values[incomplete].to_dict()
     return values.mask(bad | incomplete)
-
-
-def facts_in_name(name: str) -> dict[str, str]:
-    """The units, and how values combine over time, as far as a column's name tells."""
-    facts, plain = {}, unicodedata.normalize("NFKC", name)
-    if found := re.search(rf"[(\[]\s*({UNITS})\s*[)\]]|[_ ]({UNITS})$", plain, re.IGNORECASE):
-        facts["units"] = found[1] or found[2]
-    if not re.search("最大|最高|最低|max|min|/h", plain, re.IGNORECASE):
-        if re.search("降水量|雨量|rain|precip|prcp", plain, re.IGNORECASE):
-            facts["aggregate"] = "sum"
-        elif re.search("流量|水位|気温|flow|discharge|temp", plain, re.IGNORECASE):
-            facts["aggregate"] = "mean"
-    return facts

@@ -1,17 +1,18 @@
-"""Tell a table's rows from its titles, header and footnotes, and read it."""
+"""Tell a table's rows from its titles, header and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import MISSING, UNITS, facts_in_name, parse_numbers, tidy
-from freqkit_readers.tables.timeline import is_year, mostly, role_of, split_time
+from freqkit_readers.tables.cells import MISSING, TRACE
+from freqkit_readers.tables.times import is_year, mostly, role_of
+from freqkit_readers.tables.words import HOURS, UNITS, tidy
 
 _HEAD = 300
 # Loose on purpose: a spoilt number must count as data and be refused, not pass for a heading.
@@ -23,50 +24,25 @@ _SUMMARY = re.compile(
     r"mittel(wert)?|gesamt|moyenne|合計|総計|計|平均値?|最大値?|最小値?|標準偏差)\W*"
 )
 _UNIT = re.compile(rf"[(\[].*[)\]]|{UNITS}|units?:?|単位|-|yr|years?|date|[ymdh/:. -]{{4,}}")
+# The widths and types that stand under the header of a USGS table.
+_WIDTH = re.compile(r"\d+[sdn]|")
+# At most this many rows that look like data can be details above the header.
+_DETAILS = 12
 
 
-@dataclass(frozen=True)
-class TableReader(fk.Reader):
-    """The options of every reader of rows and columns.
+class Table(NamedTuple):
+    """Cells of text under their columns' names, by line number.
 
     Attributes:
-        time: The column or columns that tell the time, from the largest unit down; ``""`` for none.
-        dayfirst: Whether 01/02/2000 is in February.
-        decimal: The decimal mark, ``"."`` or ``","``.
+        about: The lines that are not data.
+        time: The columns that tell the time, if that is known.
     """
 
-    time: str | Sequence[str] | None = None
-    dayfirst: bool | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        fk.check_choice("decimal mark", self.decimal, [None, ".", ","])
-        fk.check_choice("value of dayfirst", self.dayfirst, [None, True, False])
-
-    def tabulate(self, grid: pd.DataFrame, file: str, separator: str) -> pd.DataFrame:
-        attrs: dict[str, Any] = {"notes": [], "columns": {}}
-        body = _body(grid, file, attrs["notes"])
-        index, rest = split_time(body, file, attrs, self.time, self.dayfirst)
-        columns = {}
-        for name, cells in rest.items():
-            columns[name], facts = parse_numbers(cells, name, file, self.decimal, separator, index)
-            attrs["columns"][name] = facts_in_name(name) | facts
-        if len(numeric := [name for name in rest if any(map(is_datum, rest[name].iloc[:_HEAD]))]) == 1 and all(
-            name in numeric or not any(map(is_datum, rest[name].unique())) for name in rest
-        ):
-            attrs["column"] = numeric[0]
-        return on_index(pd.DataFrame(columns, body.index), index, attrs)
-
-
-def on_index(table: pd.DataFrame, index: pd.Index, attrs: dict[str, Any]) -> pd.DataFrame:
-    """Put a table, and its incomplete values, from line numbers on to times."""
-    for facts in attrs["columns"].values():
-        if partial := facts.get("incomplete"):
-            times = index[table.index.get_indexer(list(partial))]
-            facts["incomplete"] = dict(zip(times, partial.values(), strict=True))
-    table = table.set_axis(index)
-    table.attrs = attrs
-    return table
+    body: pd.DataFrame
+    about: list[str]
+    notes: list[str]
+    time: Sequence[str] | None = None
+    warnings: Sequence[str] = ()
 
 
 def is_datum(cell: str) -> bool:
@@ -85,30 +61,58 @@ def _filled(row: Any) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
+def text_of(rows: pd.DataFrame) -> list[str]:
+    return ["\t".join(filter(None, map(str.strip, row))) for row in rows.to_numpy(object)]
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    return ", ".join(map(str, lines[:8])) + ", ..." * (len(lines) > 8)
+
+
+def _unlike_figures(cells: pd.Series) -> Any:
+    """Where a cell does not start with a digit; quickly, since a record may have a million."""
+    if cells.dtype == "category":
+        return dates.each(cells, lambda cell: not cell[:1].isdigit())
+    return ~np.strings.isdigit(cells.to_numpy(object).astype("U1"))
+
+
 def without_blanks(grid: pd.DataFrame) -> pd.DataFrame:
-    cells = grid.to_numpy(object)
-    blank = np.array([not cell or cell.isspace() for cell in cells[:, 0]], bool)
-    blank[blank] = [not _filled(row) for row in cells[blank]]
-    return grid.loc[~blank, [any(map(str.strip, column)) for column in cells.T]]
+    if not grid.size:
+        return grid
+    blank = _unlike_figures(grid.iloc[:, 0])
+    for _, column in grid.items():
+        if blank.any():
+            blank[blank] = dates.each(column[blank], lambda cell: not cell.strip())
+    used = [name for name, column in grid.items() if any(map(str.strip, column.array))]
+    return (grid[~blank] if blank.any() else grid)[used]
 
 
-def _body(grid: pd.DataFrame, file: str, notes: list[fk.Note]) -> pd.DataFrame:
-    """The rows of data under their columns' names."""
-    grid = without_blanks(grid) if grid.size else grid
+def table_in(grid: pd.DataFrame, file: str, about: list[str]) -> Table:
+    """For a grid `without_blanks`, with a row for each time."""
     key, belongs = _key_column(grid, file)
-    start = _first_row(grid.iloc[:_HEAD], key, belongs, file)
-    above, body = grid.iloc[:start], grid.iloc[start:]
-    if skipped := _stray_lines(body, above, key, belongs, file):
-        shown = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
-        notes.append(fk.Note("Lines left out as headings, totals or footnotes: {lines}.", lines=shown))
-        body = body.drop(index=skipped)
+    widths = (
+        [line for line, row in grid.iloc[1:_HEAD].iterrows() if _filled(row) > 1 and all(map(_WIDTH.fullmatch, row))]
+        if grid.iloc[:_HEAD, -1].astype(object).str.fullmatch(r"\d+[sdn]").any()
+        else []
+    )
+    grid = grid.drop(index=widths) if widths else grid
+    start = _first_row(grid.iloc[:_HEAD].astype(object), key, belongs, file)
+    above, body = grid.iloc[:start].astype(object), grid.iloc[start:]
+    skipped = _stray_lines(body, above, key, belongs, file)
+    details = [line for line, cell in above[key].items() if belongs is _is_time and belongs(cell)]
+    template, lines = "Lines left out as headings, totals or footnotes: {lines}.", sorted([*widths, *details, *skipped])
+    notes: list[str] = [fk.Note(template, lines=listed_lines(lines))] if lines else []
+    about = [*about, *text_of(above.iloc[:-1]), *text_of(body.loc[skipped[-30:]])]
+    body = body.drop(index=skipped) if skipped else body
     names = _names(above, body, key, file)
-    return body[list(names)].set_axis(list(names.values()), axis=1)
+    if all(name.startswith("column ") for name in names.values()):
+        about += text_of(above.iloc[-1:])
+    return Table(body[list(names)].set_axis(list(names.values()), axis=1), about, notes)
 
 
 def _key_column(grid: pd.DataFrame, file: str) -> tuple[Any, Callable[[str], bool]]:
     """The column that marks a row as data, and the test of its cells."""
-    rows = grid.iloc[:: len(grid) // _HEAD + 1]
+    rows = grid.iloc[:: len(grid) // _HEAD + 1].astype(object)
     figures = rows.map(is_datum).astype(bool)
     if not figures.to_numpy().any():
         raise fk.DataError(f"{file} has no rows of data; give a time and a value in each row.")
@@ -133,6 +137,21 @@ def _first_row(head: pd.DataFrame, key: Any, belongs: Callable[[str], bool], fil
     data = [i for i, cell in enumerate(keys) if belongs(cell)]
     if not data:
         raise fk.DataError(f"{file} has no data in its first {_HEAD} rows; remove what stands above the table.")
+    # A preamble may hold a small table of its own, with dates in it.
+    headers = [
+        i for i, row in enumerate(rows) if _filled(row) >= 2 and not any(map(is_datum, row)) and _is_text(keys[i])
+    ]
+    for i in reversed(headers):
+        before = [row for row in data if row < i]
+        runs = any(row + 2 in before and row + 1 in before for row in before) and belongs is _is_time
+        fresh = not any((rows[i] == rows[other]).all() for other in headers if other < i)
+        if (
+            0 < len(before) <= min(_DETAILS, (len(data) - len(before)) / 3)
+            and fresh
+            and not runs
+            and _filled(rows[i]) >= _filled(rows[data[-1]])
+        ):
+            return data[len(before)]
     usual = np.median([sum(map(is_datum, rows[i])) for i in data])
     # Details of an export may hold a date or a number too; they stand above the header and are unlike the data.
     start = data[0]
@@ -158,23 +177,26 @@ def _stray_lines(
     body: pd.DataFrame, above: pd.DataFrame, key: Any, belongs: Callable[[str], bool], file: str
 ) -> list[int]:
     """Repeated headers, totals and footnotes. Any other odd row stays, to be refused for what is wrong in it."""
-    keys = body[key].to_numpy(object)
+    keys = body[key].array
     # Testing each cell of a long record would cost more than reading it; in the middle, a digit is enough.
-    suspects = {i for i, cell in enumerate(keys) if not cell[:1].isdigit()}
-    suspects |= set(range(max(len(keys) - 30, 0), len(keys)))
+    suspects = np.flatnonzero(_unlike_figures(body[key]) | (np.arange(len(keys)) >= len(keys) - 30))
+    suspects = suspects[~dates.each(body[key].iloc[suspects], belongs) | (belongs is is_datum)]
     headers = {tuple(row) for row in above.to_numpy(object)}
     last = next(i for i in reversed(range(len(keys))) if belongs(keys[i]))
-    rows, skipped = body.to_numpy(object), []
-    for i in sorted(suspects):
-        row = rows[i]
+    labels, skipped = Counter(tidy(cell) for cell in keys[suspects]), []
+    usual = set(body.iloc[max(last - 20, 0) : last + 1].to_numpy(object).ravel())
+    for i, row in zip(suspects, body.iloc[suspects].to_numpy(object), strict=True):
         first = next(tidy(cell) for cell in row if cell.strip())
         if belongs is is_datum:
             total = _SUMMARY.fullmatch(first) and i >= len(keys) - 8
             prose = i > last and (len(first.split()) > 2 or re.match(r"[*※注]|\w+:", first))
-        elif belongs(keys[i]):
-            continue
         else:
-            total = any(_SUMMARY.fullmatch(tidy(cell)) for cell in row)
+            # In any language, a word in place of the time marks a summary: under the table, or again and again in it.
+            label = next((tidy(cell) for cell in (keys[i], *row) if _is_text(cell) and cell not in usual), "")
+            worded = re.match(r"[^\W\d]", label) and not TRACE.fullmatch(label) and (i > last or labels[label] > 1)
+            total = (worded and not re.match(r"[a-z]{1,3}[ .-]?\d{4}", label)) or any(
+                _SUMMARY.fullmatch(tidy(cell)) for cell in row
+            )
             prose = _is_text(first) and (not any(map(is_datum, row)) or (i > last and re.match(r"[*※注]|.*:", first)))
         if i < last and role_of(keys[i]) and _filled(row) > 1 and tuple(row) not in headers:
             raise fk.DataError(f"Line {body.index[i]} of {file} starts another table; save one table to a file.")
@@ -184,7 +206,7 @@ def _stray_lines(
 
 
 def _names(above: pd.DataFrame, body: pd.DataFrame, key: Any, file: str) -> dict[Any, str]:
-    used = [column for column in body if any(map(str.strip, body[column].to_numpy(object)))]
+    used = [column for column in body if any(map(str.strip, body[column].array))]
     rows = [row.map(lambda cell: " ".join(cell.split())) for _, row in above.iloc[-4:].iterrows()]
     units = None
     if (
@@ -202,12 +224,10 @@ def _names(above: pd.DataFrame, body: pd.DataFrame, key: Any, file: str) -> dict
     names = header[[column for column in body if column in used or header[column]]].copy()
     if len(rows) > 1 and _filled(rows[-2]) > (rows[-2].iloc[0] != ""):
         repeated = names.duplicated(keep=False) & (names != "")
-        group = ""
-        for column in names.index:
-            group = rows[-2][column] or group
-            if repeated[column]:
-                names[column] = f"{group} {names[column]}".strip()
+        names[repeated] = _grouped(names[repeated], rows[-2])
         names = names.mask(names == "", rows[-2])
+    if len(rows) > 1 and (unit := re.search(rf"[(\[]({'|'.join(HOURS)})[)\]]", tidy(" ".join(rows[-2])))):
+        names = names.map(lambda name: f"{name} {unit[1]}" if re.fullmatch(r"[\d.,]+", name) else name)
     for column in names.index[names.index > names.index[names != ""].max()]:
         if len(extra := body[column][dates.each(body[column], is_datum)]) and names[key]:
             raise fk.DataError(
@@ -220,4 +240,19 @@ def _names(above: pd.DataFrame, body: pd.DataFrame, key: Any, file: str) -> dict
             name = f"{name} ({unit})"
         name = name or f"column {i}"
         found[column] = f"{name} #{i}" if name in found.values() else name
+    return found
+
+
+def _grouped(names: pd.Series, headings: pd.Series) -> list[str]:
+    """Names that repeat, each under its group's heading, wherever over the group that is typed."""
+    groups: list[list[Any]] = [[]]
+    for column, name in names.items():
+        groups += [[]] if name in names[groups[-1]].tolist() else []
+        groups[-1].append(column)
+    carried, found = headings.where(headings != "").ffill().fillna(""), []
+    for group in groups:
+        over = set(headings[group]) - {""}
+        found += [
+            f"{next(iter(over)) if len(over) == 1 else carried[column]} {names[column]}".strip() for column in group
+        ]
     return found

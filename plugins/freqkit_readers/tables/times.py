@@ -9,16 +9,20 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import tidy
+from freqkit_readers.tables.cells import distinct
+from freqkit_readers.tables.words import tidy
 
 _ROLES = {
-    "year": r"(water|hydro(logical)?|calendar)? ?(year|yr)s?|wy|yyyy|年度?|西暦年?|和暦|jahr|ann[ée]e|a[ñn]o",
-    "month": r"month|mon?|mm|月|monat|mois|mes",
-    "day": r"day|d[dy]|日|tag|jour|d[ií]a",
+    "year": (
+        r"(water|hydro(logical)?|calendar)? ?(year|yr)s?|wy|yyyy|年度?|西暦年?|和暦|jahr|ann[ée]e|"
+        r"a[ñn]n?o( hidrol[oó]gico)?|[aå]r|jaar|rok|год|tahun|y[ıi]l|aaaa"
+    ),
+    "month": r"month|mon?|mn?th|mm|月|monat|mois|m[eê]se?|maand|m[aå]nad|miesi[aą]c|месяц|bulan",
+    "day": r"day|d[dy]|日|tag|jour|d[ií]a|giorno|dag|dzie[nń]|день|tanggal|tgl",
     "doy": r"doy|day of (the )?year|julian day|[jy]day",
     "hour": r"hour|h[hr]|時刻?|時間|stunde|heure|hora",
     "minute": r"minute|min?|分",
-    "date": r"date ?(time)?|time ?(stamp)?|年月日?時?|日付|日時|(mess )?datum|fecha",
+    "date": r"date ?(time)?|time ?(stamp)?|年月日?時?|日付|日時|(mess )?datum|fecha|data|dato|дата",
 }
 _COUNTER = re.compile(r"day|no\.?|n|#|id|index|rank|row|obs|番号|順位|column \d+|unnamed: 0")
 
@@ -38,14 +42,24 @@ def is_year(cell: str) -> bool:
 
 
 def split_time(
-    body: pd.DataFrame, file: str, attrs: dict[str, Any], time: str | Sequence[str] | None, dayfirst: bool | None
+    body: pd.DataFrame,
+    file: str,
+    attrs: dict[str, Any],
+    time: str | Sequence[str] | None,
+    dayfirst: bool | None,
+    keys: Sequence[str] = (),
 ) -> tuple[pd.Index, pd.DataFrame]:
-    """The index, and the columns that remain."""
-    roles = _found(body) if time is None else _given(body, time)
+    """The index, and the columns that remain. ``keys`` tell series apart, whose times may then repeat."""
+    roles = _found(body, keys) if time is None else _given(body, time)
     if not roles:
+        if time is None and (lost := [name for name in body if _seems_time(name, body[name])]):
+            attrs["notes"].append(
+                note := fk.Note("No dates could be made of {columns}, so the rows have none.", columns=", ".join(lost))
+            )
+            attrs.setdefault("warnings", []).append(f"{note} Name the columns of the time with time=, or give time=''.")
         return _undated(body)
     twins = {name: of for name in body for of in roles.values() if re.fullmatch(rf"{re.escape(of)} #\d+", name)}
-    if time is None and any(not body[name].equals(body[of]) for name, of in twins.items()):
+    if time is None and any(not np.array_equal(body[name], body[of]) for name, of in twins.items()):
         raise fk.DataError(f"{file} has tables side by side, with different times; put them under one another.")
     rest = body.drop(columns=[*roles.values(), *twins])
     if list(roles) == ["year"]:
@@ -67,7 +81,13 @@ def split_time(
     return pd.DatetimeIndex(times, name="time"), rest
 
 
-def _found(body: pd.DataFrame) -> dict[str, str]:
+def _seems_time(name: str, cells: pd.Series) -> bool:
+    counts = role_of(name) == "day" and (dates.each(cells, dates.whole_number).max() > 31 or is_counter(name, cells))
+    spelt = mostly(cells, re.compile(r"\s*\d+([-/.])\w+\1\d+").match)
+    return spelt or (role_of(name) in ("year", "month", "day", "date", "doy") and tidy(name) != "mm" and not counts)
+
+
+def _found(body: pd.DataFrame, keys: Sequence[str]) -> dict[str, str]:
     named = {role: name for name in reversed(body.columns) if (role := role_of(name))}
     if tidy(named.get("month", "")) == "mm" and "day" not in named:
         del named["month"]  # Millimetres.
@@ -76,22 +96,30 @@ def _found(body: pd.DataFrame) -> dict[str, str]:
         if mostly(body[named["date"]], is_year):
             named.setdefault("year", named["date"])
         elif mostly(body[named["date"]], re.compile(r"\s*\d{5}(\.\d+)?\s*").fullmatch) or (
-            "time" not in tidy(named["date"]) and "year" not in named
+            not re.search("time|data", tidy(named["date"])) and "year" not in named
         ):
             dated = [named["date"]]
     if "year" not in named and body.shape[1] > 1 and not dated:
-        named |= _unnamed_parts(body)
+        named |= _unnamed_parts(body.drop(columns=list(keys)))
     # One row a year is an annual series, whatever else says when in the year each value came.
-    if "year" in named and (not (dated or named.keys() & {"month", "doy"}) or _one_a_year(body[named["year"]])):
+    if "year" in named and (
+        not (dated or named.keys() & {"month", "doy"}) or _one_a_year(body, named["year"], keys, dated)
+    ):
         return {"year": named["year"]}
     if dated:
-        roles = {"date": named["date"] if named.get("date") in dated else dated[0]}
+        # Beside the two ends of an interval, a plain date says which day it stands for.
+        days = [
+            name
+            for name in dated
+            if ":" not in body[name].iloc[0] and len(dated) > 2 and not _repeats(body, [name, *keys])
+        ]
+        roles = {"date": named["date"] if named.get("date") in dated else (days or dated)[0]}
     elif "year" in named:
         roles = {role: named[role] for role in ("year", "month", "day", "doy") if role in named}
     else:
         return {}
     # Beside one row a day, a time of day says when the peak came, and "min" is a minimum.
-    if body.shape[1] > len(roles) + 1 and body.duplicated(list(roles.values())).any():
+    if body.shape[1] > len(roles) + 1 and _repeats(body, [*roles.values(), *keys]):
         clocks = [name for name in body if mostly(body[name], dates.is_clock)]
         clocks += [name for name in body if tidy(name) == "time" and name not in roles.values()]
         if hour := named.get("hour") or next(iter(clocks), None):
@@ -101,29 +129,48 @@ def _found(body: pd.DataFrame) -> dict[str, str]:
     return roles
 
 
-def _one_a_year(cells: pd.Series) -> bool:
-    return len(cells) > 2 and 2 * cells.nunique() > len(cells) + 1
+def _repeats(body: pd.DataFrame, columns: Sequence[str]) -> bool:
+    return bool(body.iloc[:2000].duplicated(list(columns)).any() or body.duplicated(list(columns)).any())
+
+
+def _one_a_year(body: pd.DataFrame, year: str, keys: Sequence[str], dated: list[str]) -> bool:
+    """With dates at hand a year must not repeat at all, as a calendar year does among the peaks of water years."""
+    if len(body) > 2 * len(distinct(body[year])[1]) and not keys:
+        return False
+    count = len(body.drop_duplicates([year, *keys]))
+    return len(body) > 2 and (count == len(body.drop_duplicates()) if dated else 2 * count > len(body) + 1)
 
 
 def _unnamed_parts(body: pd.DataFrame) -> dict[str, str]:
-    """A column that runs as years do, with the month, day and hour that follow it if years repeat."""
-    names = list(body.columns)
+    """A column that runs as years do; if years repeat, with the month and day that stand after or before it."""
+    names, found = list(body.columns), []
     for position, name in enumerate(names):
         if not mostly(body[name], is_year):
             continue
-        years = dates.each(body[name], dates.year_of)
-        steps = np.diff(np.unique(years))
+        steps = np.diff(np.unique(dates.each(body[name], dates.year_of)))
         if steps.size and np.median(steps) > 2 and name != "column 1":
             continue
-        roles = {"year": name}
-        limits = {"month": 12, "day": 31, "hour": 24, "minute": 59}
-        for (role, most), other in zip(limits.items(), names[position + 1 : -1], strict=False):
-            values = dates.each(body[other], dates.whole_number)
-            if not body.duplicated(list(roles.values())).any() or values.min() < 0 or values.max() > most:
-                break
-            roles[role] = other
-        return roles
-    return {}
+        after, before = names[position + 1 : -1], names[:position][::-1][:2]
+        orders = [after, *([[*before, *after], [*before[::-1], *after]] if len(before) == 2 else [])]
+        found += [_parts_in(body, name, order) for order in orders]
+    # Of the readings that tell all rows apart, the one that puts them most nearly in order.
+    whole = [roles for roles in found if not _repeats(body, list(roles.values()))]
+    return min(whole, key=lambda roles: _disorder(body, roles), default=max(found, key=len, default={}))
+
+
+def _parts_in(body: pd.DataFrame, year: str, order: list[str]) -> dict[str, str]:
+    roles, limits = {"year": year}, {"month": 12, "day": 31, "hour": 24, "minute": 59}
+    for (role, most), other in zip(limits.items(), order, strict=False):
+        values = dates.each(body[other], dates.whole_number)
+        if not _repeats(body, list(roles.values())) or values.min() < 0 or values.max() > most:
+            break
+        roles[role] = other
+    return roles
+
+
+def _disorder(body: pd.DataFrame, roles: dict[str, str]) -> int:
+    stamps = sum(dates.each(body[name], dates.whole_number) * 100 ** (4 - i) for i, name in enumerate(roles.values()))
+    return int(min(np.sum(np.diff(stamps) < 0), np.sum(np.diff(stamps) > 0)))
 
 
 def _given(body: pd.DataFrame, time: str | Sequence[str]) -> dict[str, str]:
@@ -144,7 +191,7 @@ def _from_parts(body: pd.DataFrame, roles: dict[str, str], file: str) -> Any:
     if "month" not in roles:
         times = times + (doy - 1).astype("m8[D]")
     if (wrong := np.isnat(times) | (times.astype("M8[Y]").astype(int) != year - 1970)).any():
-        dates.refuse(body[list(roles.values())].agg(" ".join, axis=1), wrong, file, "date")
+        dates.refuse(body[list(roles.values())].astype(object).agg(" ".join, axis=1), wrong, file, "date")
     return times
 
 
@@ -166,8 +213,16 @@ def _time_of_day(body: pd.DataFrame, roles: dict[str, str], file: str) -> Any:
 def _undated(body: pd.DataFrame) -> tuple[pd.Index, pd.DataFrame]:
     """Rows in the file's order, without a leading column that only counts them."""
     name = body.columns[0]
-    if body.shape[1] > 1 and _COUNTER.fullmatch(tidy(name)):
-        counts = pd.to_numeric(body[name], errors="coerce")
-        if len(body) > 1 and (counts.diff().iloc[1:] == 1).all():
-            body = body.drop(columns=name)
-    return pd.RangeIndex(len(body)), body
+    counts = body.shape[1] > 1 and is_counter(name, body[name]) and (np.diff(dates.each(body[name], _count)) == 1).all()
+    return pd.RangeIndex(len(body)), body.drop(columns=name) if counts else body
+
+
+def is_counter(name: str, cells: pd.Series) -> bool:
+    """Whether a column only numbers or ranks the rows."""
+    if len(cells) < 2 or not _COUNTER.fullmatch(tidy(name)):
+        return False
+    return bool((np.diff(np.sort(dates.each(cells, _count))) == 1).all())
+
+
+def _count(cell: str) -> float:
+    return float(cell) if re.fullmatch(r"\s*\d+(\.0*)?\s*", cell) else np.nan

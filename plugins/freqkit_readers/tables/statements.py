@@ -1,0 +1,162 @@
+"""What a file says of itself, in its titles, comments and headings: scales, units, codes and the meaning of flags."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+from freqkit_readers.tables.words import ANY_UNIT, tidy, unit_named
+
+_NUMBER = r"(?<![\w.,])[-+]?\d+(?:[.,]\d+)?(?![\w])"
+_FRACTIONS = {
+    r"0[.,]1|1/10|10ths?|10\^?-1|tenths?|zehntel|dixi[eè]mes?|d[eé]cim[aoi]s?|tienden?": 0.1,
+    r"0[.,]01|1/100|100ths?|10\^?-2|hundredths?|hundertstel|centi[eè]mes?|cent[eé]sim[aoi]s?": 0.01,
+    r"0[.,]001|1/1000|thousandths?": 0.001,
+}
+# A tenth of a millimetre is just as often how finely a gauge reads, or where a wet day begins.
+_NO_SCALE = re.compile(
+    r"([<>≤≥]=?|than|below|under|above|over|least|nearest|\bet|\bto|precis\w+|résol\w+|resol\w+|accura\w+|"
+    r"aufl\w+|thresh\w+)( of| de)?\W*$"
+)
+_UNIT_WORD = (
+    r"(?<![a-z])(?:units?|unitsymbol|unidade?s?|unités?|unità|einheit|enhet|eenheid|jednostka|単位)(?: of measure\w*)?"
+)
+_MISSING_WORD = re.compile(
+    r"missing|no[ _-]?data|invalid|fill[ _]?value|fehl|manquan|lacun|falta|falha|ausen|sin dato|sem dado|"
+    r"mancan|ontbre|sakna|mangl|brak|欠測"
+)
+_TRACE_WORD = re.compile(r"trace|traza|spur|inapre|微量")
+_STATION = re.compile(
+    r"^\W*(?:station[ _]?(?:name)?|estaci[oó]n|esta[cç][aã]o|site(?: name)?|gauge|pegel|観測所名?|"
+    r"地点名?)\s*[:;=,\t]\s*([^\t;]+)",
+    re.IGNORECASE,
+)
+_VERDICTS = {
+    "accumulated": r"ac+umul|cumul|multi-?day",
+    "bad": (
+        r"suspe|doubt|dudos|duvid|douteu|zweifel|invalid|erro|wrong|bad|reject|fail|missing|branco|manqu|fehl|"
+        r"unreli|misstän|疑|欠測"
+    ),
+    "nearly": (
+        r"estim|provis|prelim|unchecked|unverif|unvalid|not (yet )?(check|valid|quality)|raw|brut|interpol|fair|"
+        r"poor|ice|geschätzt|推定|暫定"
+    ),
+    "trace": r"trace|traza",
+    "good": (
+        r"valid|good|ok\b|real|correct|bon|buen|checked|approved|control|verified|observed|measured|normal|"
+        r"geprüft|正常"
+    ),
+}
+
+
+class Statements:
+    """Of the lines that are not data. One that names no column speaks for all, if the table holds one quantity."""
+
+    def __init__(self, lines: Iterable[str], columns: Iterable[str] = ()) -> None:
+        self._written = [unicodedata.normalize("NFKC", line).strip("# \t") for line in lines if line.strip()]
+        self._columns = list(columns)
+
+    def about(self, column: str, *, general: bool) -> list[str]:
+        """The column's heading, the lines that describe it, and if asked those that describe no column."""
+        own = [line for line, named in self._named if named == column]
+        return [
+            unicodedata.normalize("NFKC", column),
+            *own,
+            *(line for line, named in self._named if general and named is None),
+        ]
+
+    def scale(self, column: str, *, general: bool) -> tuple[float, str] | None:
+        """Such as 0.1 and mm, for "in tenths of a mm"."""
+        for line in self.about(column, general=general):
+            for fraction, factor in _FRACTIONS.items():
+                pattern = (
+                    rf"(?<![\d.,/])(?:{fraction})(?![\d.,])[ _-]?(?:(?:of|de|di|van) )?(?:(?:an?|"
+                    rf"een) )?({ANY_UNIT})(?![a-z])"
+                )
+                for found in re.finditer(pattern, line, re.IGNORECASE):
+                    if not _NO_SCALE.search(line[: found.start()].lower()) and not _TRACE_WORD.search(
+                        line[: found.start()].lower()
+                    ):
+                        return factor, unit_named(found[1])
+        return None
+
+    def units(self, column: str, *, general: bool) -> str | None:
+        own = self.about(column, general=False)[1:]
+        for line in self.about(column, general=general)[1:]:
+            patterns = [rf"{_UNIT_WORD}\W+({ANY_UNIT})(?![\w/])"]
+            # In other lines a unit in brackets may well be that of the station's height.
+            patterns += (
+                [rf"(?:[(\[\t;]|\bin |\ben )\s*({ANY_UNIT})\s*(?:[)\]\t;,.]|$)"]
+                if line in own
+                else [r"[(\[](mm|m3/s|cfs|mil+[ií]m\w+)[)\]]"]
+            )
+            if found := next(filter(None, (re.search(pattern, line, re.IGNORECASE) for pattern in patterns)), None):
+                return unit_named(found[1])
+        return None
+
+    def missing_codes(self, column: str) -> list[str]:
+        """As they are written. Small positive numbers beside the word belong to a flag."""
+        lines = [line for line in map(tidy, self.about(column, general=True)) if _MISSING_WORD.search(line)]
+        found = [code for line in lines for code in re.findall(_NUMBER, line) if code not in self.trace_codes(column)]
+        return [code for code in found if re.fullmatch(r"-[\d.,]*[1-9][\d.,]*|(\d)\1{2,}([.,]\d+)?|99[.,]9+", code)]
+
+    def trace_codes(self, column: str) -> list[str]:
+        """Such as -1, in "-1 for <0.05 mm"."""
+        text = "\n".join(map(tidy, self.about(column, general=True)))
+        before = (
+            rf"(?<![\w.,])(-\d+(?:[.,]\d+)?|8{{3,}}(?:[.,]8+)?)\W{{0,3}}(?:(?:for|voor|für|pour|para|is|means|"
+            rf"indicates) )?(?:an? )?(?:<|less than|{_TRACE_WORD.pattern})"
+        )
+        after = rf"(?:{_TRACE_WORD.pattern})[^\d\n,;<-]{{0,25}}(-\d+(?:[.,]\d+)?|8{{3,}}(?:[.,]8+)?)"
+        return re.findall(before, text) or re.findall(after, text)
+
+    def legend(self, flag: str) -> dict[str, str]:
+        """What each code of a flag column means: good, nearly, bad, trace or accumulated."""
+        stem = re.sub(r"\W|\d", "", tidy(flag))
+        lines = [line for line, named in self._named if named == flag]
+        lines = lines or [
+            line for line in self._written if (head := re.match(r"\w{3,}", tidy(line))) and head[0] in stem
+        ]
+        lines = lines or [
+            line for line, named in self._named if named is None and re.search("flag|qualit|calidad", tidy(line))
+        ]
+        pairs = [
+            pair
+            for line in lines
+            for pair in re.findall(r"(?<!\w)(-?\d{1,3}|[a-z*])['\"]? ?[=:] ?([^\d;,=)]+)", tidy(line))
+        ]
+        return {code: verdict for code, words in pairs if (verdict := verdict_of(words))}
+
+    @property
+    def stations(self) -> list[str]:
+        return list(dict.fromkeys(found[1].strip() for line in self._written if (found := _STATION.match(line))))
+
+    @property
+    def title(self) -> str:
+        return self._written[0].split("\t")[0] if self._written else ""
+
+    @cached_property
+    def _named(self) -> list[tuple[str, str | None]]:
+        """Each line, with the column that it starts by naming, after any numbers of its place."""
+        stems = sorted(
+            ((re.sub(r"\s*[(\[].*", "", tidy(name)), name) for name in self._columns), key=lambda pair: -len(pair[0])
+        )
+
+        def named(line: str) -> str | None:
+            start = re.sub(r"^[\W\d]*(?:column \d+\W*)?", "", tidy(line))
+            return next(
+                (
+                    name
+                    for stem, name in stems
+                    if stem and re.match(rf"{re.escape(stem)}\s*(?:[:=;,(\t]|-\s|is\b|in\b|\s\s)", start)
+                ),
+                None,
+            )
+
+        return [(line, named(line)) for line in self._written]
+
+
+def verdict_of(words: str) -> str | None:
+    return next(
+        (verdict for verdict, pattern in _VERDICTS.items() if re.search(rf"(?<![a-z])(?:{pattern})", words)), None
+    )
