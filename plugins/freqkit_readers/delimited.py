@@ -2,22 +2,25 @@
 
 import io
 import re
+import warnings
 from collections import Counter
-from itertools import zip_longest
 from typing import NamedTuple
 
 import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables.dates import is_date
-from freqkit_readers.tables.layout import is_datum
+from freqkit_readers.tables.keys import named_keys
+from freqkit_readers.tables.layout import Table, is_datum
 from freqkit_readers.tables.reader import TableReader
-from freqkit_readers.tables.times import is_year, role_of
+from freqkit_readers.tables.times import is_year, role_of, split_time
 from freqkit_readers.tables.words import tidy
 
 # From this many characters, a file is judged by some of its lines, and its columns are held as categories.
 _LONG = 200_000
+_OPENING = 3_000
 _COMMENT = re.compile(r"\n((?:#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|#+[,;\t])|```|sep=).*)")
+_ISO_ROW = re.compile(rb"^\d{4}-\d\d-\d\d(?:[ T][\d:]+)?[,;\t]", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 _TOKEN = re.compile(
     r'"[^"]*"|\d\S*[-/.]\S+ \d\d?:\d\d\S*(?: [AP]M)?|\d\d? [A-Za-z]{3,9} \d{4}|\S+(?: [(\[]\S*[)\]]| [)\]])?'
@@ -34,8 +37,46 @@ class Delimited(TableReader):
         return source.encoding is not None
 
     def read(self, source: fk.Source) -> pd.DataFrame:
+        table, separator = self._in_bulk(source) or self._by_cells(source)
+        return self.tabulate(table, source.path.name, separator)
+
+    def _by_cells(self, source: fk.Source) -> tuple[Table, str]:
         grid, separator, comments = split_cells(source, self.decimal)
-        return self.tabulate(self.table_of(grid, source.path.name, comments), source.path.name, separator)
+        return self.table_of(grid, source.path.name, comments), separator
+
+    def _in_bulk(self, source: fk.Source) -> tuple[Table, str] | None:
+        """A long file whose every row starts with an ISO time. Its opening is read by cells, and must agree."""
+        first = _ISO_ROW.search(source.content, 0, 3 * _OPENING)
+        if first is None or len(source.content) < _LONG or self.time is not None:
+            return None
+        opening = source.content[: source.content.rfind(b"\n", 0, first.start() + _OPENING)]
+        try:
+            table, separator = self._by_cells(fk.Source(source.path, opening, source.encoding))
+            index, rest = split_time(table.body, source.path.name, {"notes": []}, None, None, named_keys(table.body))
+            with warnings.catch_warnings(action="ignore"):  # Dates that do not parse, which are caught below.
+                body = pd.read_csv(
+                    io.BytesIO(source.content[first.start() :]),
+                    sep=separator,
+                    encoding=source.encoding,
+                    header=None,
+                    dtype=dict.fromkeys(range(1, table.body.shape[1]), object),
+                    parse_dates=[0],
+                    date_format="ISO8601",
+                    na_filter=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                    low_memory=False,
+                )
+        except ValueError:
+            return None
+        times = body.pop(0)
+        if not pd.api.types.is_datetime64_dtype(times) or times.hasnans or body.shape[1] != rest.shape[1]:
+            return None
+        times = pd.DatetimeIndex(times, name="time").as_unit("us")
+        if not times[: len(index)].equals(index) or b"\0" in source.content:
+            return None
+        body = _compact(body).set_axis(rest.columns, axis=1).set_axis(body.index + rest.index[0])
+        return table._replace(body=body, times=times), separator
 
 
 class Cells(NamedTuple):
@@ -94,15 +135,11 @@ def _split_at(separator: str, text: str, sample: list[str], file: str) -> pd.Dat
         width = max(line.count(separator) for line in lines) + 1
         if width * count > 20 * len(text) + 10**6:
             raise fk.DataError(f"{file} has a line of {width} cells, far more than the rest; correct or remove it.")
-        # A column of times is all distinct, and the others repeat themselves.
-        last = zip_longest(*(line.split(separator) for line in lines[-60:] if line))
-        unique = {i for i, cells in enumerate(last) if len(set(cells)) == len(cells)}
-        repeating = set(range(width)) - unique if len(text) > _LONG else ()
         return pd.read_csv(
             io.BytesIO(f"{text}\n".encode()),
             sep=separator,
             names=range(width),
-            dtype=dict.fromkeys(range(width), object) | dict.fromkeys(repeating, "category"),
+            dtype=object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -117,12 +154,20 @@ def _split_at(separator: str, text: str, sample: list[str], file: str) -> pd.Dat
     except pd.errors.ParserError as error:
         raise fk.DataError(f"{file} is not valid CSV ({str(error).strip()}); check its quotation marks.") from None
     if len(grid) == count:
-        return grid.set_axis(range(1, len(grid) + 1))
+        return (_compact(grid) if len(text) > _LONG else grid).set_axis(range(1, count + 1))
     heights = pd.Series([1 + "".join(row).count("\n") for row in grid.to_numpy(object)])
     grid = grid.set_axis(heights.cumsum() - heights + 1)
     for line, row in grid[heights.to_numpy() > 1].iterrows():
         if any(re.search(rf"\n\d[^\n]*{re.escape(separator)}\d", cell) for cell in row):
             raise fk.DataError(f"A quotation mark on line {line} of {file} is not closed; close or remove it.")
+    return grid
+
+
+def _compact(grid: pd.DataFrame) -> pd.DataFrame:
+    """Columns that repeat themselves, as all but the times do, become categories."""
+    for name, cells in grid.items():
+        if cells.iloc[-60:].duplicated().sum() > 3:
+            grid[name] = pd.Categorical.from_codes(*pd.factorize(cells.to_numpy(object), use_na_sentinel=False))
     return grid
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.tables import dates
-from freqkit_readers.tables.cells import MISSING, TRACE
+from freqkit_readers.tables.cells import MISSING, TRACE, distinct
 from freqkit_readers.tables.times import is_year, mostly, role_of
 from freqkit_readers.tables.words import HOURS, UNITS, tidy
 
@@ -36,6 +36,7 @@ class Table(NamedTuple):
     Attributes:
         about: The lines that are not data.
         time: The columns that tell the time, if that is known.
+        times: The rows' times, if they are read already.
     """
 
     body: pd.DataFrame
@@ -43,6 +44,7 @@ class Table(NamedTuple):
     notes: list[str]
     time: Sequence[str] | None = None
     warnings: Sequence[str] = ()
+    times: pd.Index | None = None
 
 
 def is_datum(cell: str) -> bool:
@@ -76,6 +78,10 @@ def _unlike_figures(cells: pd.Series) -> Any:
     return ~np.strings.isdigit(cells.to_numpy(object).astype("U1"))
 
 
+def _has_text(cells: pd.Series) -> bool:
+    return any(map(str.strip, cells.iloc[:50])) or any(map(str.strip, distinct(cells)[1]))
+
+
 def without_blanks(grid: pd.DataFrame) -> pd.DataFrame:
     if not grid.size:
         return grid
@@ -83,7 +89,7 @@ def without_blanks(grid: pd.DataFrame) -> pd.DataFrame:
     for _, column in grid.items():
         if blank.any():
             blank[blank] = dates.each(column[blank], lambda cell: not cell.strip())
-    used = [name for name, column in grid.items() if any(map(str.strip, column.array))]
+    used = [name for name, column in grid.items() if _has_text(column)]
     return (grid[~blank] if blank.any() else grid)[used]
 
 
@@ -206,7 +212,7 @@ def _stray_lines(
 
 
 def _names(above: pd.DataFrame, body: pd.DataFrame, key: Any, file: str) -> dict[Any, str]:
-    used = [column for column in body if any(map(str.strip, body[column].array))]
+    used = [column for column in body if _has_text(body[column])]
     rows = [row.map(lambda cell: " ".join(cell.split())) for _, row in above.iloc[-4:].iterrows()]
     units = None
     if (

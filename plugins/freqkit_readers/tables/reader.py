@@ -60,7 +60,9 @@ class TableReader(fk.Reader):
     def tabulate(self, table: Table, file: str, separator: str, **known: Any) -> pd.DataFrame:
         attrs: dict[str, Any] = {"notes": table.notes, "columns": {}, "warnings": list(table.warnings), **known}
         keys = named_keys(table.body)
-        index, rest = split_time(table.body, file, attrs, table.time or self.time, self.dayfirst, keys)
+        index, rest = table.times, table.body
+        if index is None:
+            index, rest = split_time(rest, file, attrs, table.time or self.time, self.dayfirst, keys)
         attrs.pop("from_1904", None)
         if not (kept := latest_versions(rest, index, keys, attrs["notes"])).all():
             index, rest = index[kept], rest[kept]
