@@ -53,6 +53,14 @@ def test_mlit(write):
     assert (len(daily), daily.sum(), daily.attrs["units"]) == (28, 28, "mm")
 
 
+def test_mlit_guesses_no_codes_and_mixes_no_stations(write):
+    table = "日流量年表検索結果\n観測所名,{}\n観測所記号,1\n,1日,,2日,\n2003年\n{}月, 1, , 999,?,-9999.99, \n"
+    with pytest.warns(fk.FreqkitWarning, match="not understood"):
+        np.testing.assert_array_equal(fk.read_record(write(table.format("丙", 1))), [1, 999, NAN])
+    with pytest.raises(fk.DataError, match="丙, 丁"):
+        fk.read_record(write(table.format("丙", 1) + table.format("丁", 2)))
+
+
 def test_nwis_daily(write):
     rows = "".join(f"USGS\t01\t2000-01-0{i}\t{cell}\n" for i, cell in enumerate(["5\tA", "Eqp\tP", "7\tA:e"], 1))
     head = "# note\nagency_cd\tsite_no\tdatetime\t1_00060_00003\t1_00060_00003_cd\n5s\t15s\t20d\t14n\t10s\n"

@@ -1,0 +1,1 @@
+"""NOAA's Global Historical Climatology Network, daily."""

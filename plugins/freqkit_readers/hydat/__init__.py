@@ -1,0 +1,1 @@
+"""The downloads of the Water Survey of Canada."""
