@@ -60,6 +60,11 @@ def find_line(source: fk.Source, fits: Callable[[list[str]], Any]) -> Line | Non
     return None
 
 
+def code_of(name: str) -> str:
+    """A heading as the agency spells it, but in lower case."""
+    return re.sub(r"[\s-]+", "_", name.lower())
+
+
 def rows_from(source: fk.Source, first: Line, notes: list[fk.Note], names: list[str] | None = None) -> pd.DataFrame:
     """Text by line number, under the header ``first``; or from ``first`` on, if ``names`` stand in for a header."""
     file, start = source.path.name, first.number + (names is None)
@@ -87,7 +92,14 @@ def rows_from(source: fk.Source, first: Line, notes: list[fk.Note], names: list[
         else:
             overflowing |= (words != "")[codes]
     rows = pd.DataFrame(cells, range(start, start + len(raw)), dtype=object).set_axis(names, axis=1)
-    figures &= ~np.array([cell.startswith("#") for cell in cells[0]])
+    # A comment, but not a spreadsheet's #N/A or #REF!.
+    figures &= (
+        ~rows.iloc[:, 0].isin([cell for cell in set(cells[0]) if re.match(r"#(?![A-Z/0]+[!?]?$)", cell)]).to_numpy()
+    )
+    # Downloads that were strung together may differ in their columns.
+    for number, again in rows[cells[0] == names[0]].iterrows():
+        if again.tolist() != names:
+            raise fk.DataError(f"Line {number} of {file} starts a table with other columns; save each to its own file.")
     if len(lines := rows.index[figures & overflowing]):
         raise fk.DataError(f"Line {lines[0]} of {file} has more than {len(names)} cells; correct or remove it.")
     if len(lines := rows.index[filled & ~figures]):

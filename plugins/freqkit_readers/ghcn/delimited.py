@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import freqkit as fk
-from freqkit_readers.downloads.rows import Line, RowReader, find_line, rows_from, unrecognised
+from freqkit_readers.downloads.rows import Line, RowReader, code_of, find_line, rows_from, unrecognised
 from freqkit_readers.downloads.series import caution, chosen, listed
 from freqkit_readers.ghcn.elements import STATION, kind_of, tabulate
 from freqkit_readers.tables.dates import refuse
@@ -15,7 +15,7 @@ from freqkit_readers.tables.dates import refuse
 _STATION = re.compile(f"(?:GHCND:)?{STATION}")
 _ELEMENT = re.compile(r"[A-Z]{2}[A-Z\d]{2}")
 # Monthly and yearly summaries have the same columns, but no day, and other flags.
-_DAY = re.compile(r"\d{8}|\w+\W+\w+\W+\w+.*")
+_DAY = re.compile(r"(\d{5}|\d{8})(\.0)?|\w+\W+\w+\W+\w+.*")
 _LONG = ["station", "date", "element", "value", "measurement", "quality", "source", "hour"]
 _ACCESS = ["STATION", "DATE", "LATITUDE", "LONGITUDE", "ELEVATION", "NAME"]
 
@@ -38,7 +38,7 @@ class GhcnCsv(RowReader):
     def read(self, source: fk.Source) -> pd.DataFrame:
         file, attrs = source.path.name, dict[str, Any](notes=[])
         if first := _wide_header(source):
-            cells = rows_from(source, first, attrs["notes"]).rename(columns=str.upper)
+            cells = rows_from(source, first, attrs["notes"]).rename(columns=lambda name: code_of(name).upper())
             key, cells = "STATION", chosen(cells.loc[:, ~cells.columns.duplicated()], self.where, "STATION")
             rows = _unfolded(cells.assign(DATE=self.times(cells["DATE"], file, attrs)), attrs)
         elif first := _long_start(source):
@@ -74,7 +74,8 @@ def _long_start(source: fk.Source) -> Line | None:
         patterns = _STATION, _DAY, _ELEMENT, re.compile(r"-?[\d.,]+"), re.compile("[A-Z]?"), re.compile("[A-Z]?")
         return 4 <= len(cells) <= len(_LONG) and all(map(re.Pattern.fullmatch, patterns, cells))
 
-    return find_line(source, is_row)
+    # Even a damaged first row is a row, so that it is refused and not passed over.
+    return find_line(source, is_row) and find_line(source, lambda cells: cells[1:] and _STATION.fullmatch(cells[0]))
 
 
 def _unfolded(cells: pd.DataFrame, attrs: dict[str, Any]) -> pd.DataFrame:

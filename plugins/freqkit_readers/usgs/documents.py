@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import freqkit as fk
-from freqkit_readers.downloads.rows import Line, find_line, rows_from, unrecognised
+from freqkit_readers.downloads.rows import Line, code_of, find_line, rows_from, unrecognised
 from freqkit_readers.downloads.series import caution
 
 SITE = "monitoring_location_id"
@@ -49,8 +49,8 @@ def _are_ours(names: set[str]) -> bool:
 
 
 def _header(source: fk.Source) -> Line | None:
-    header = find_line(source, lambda cells: _are_ours(set(map(str.lower, cells))))
-    return header and header._replace(cells=[name.lower() for name in header.cells])
+    header = find_line(source, lambda cells: _are_ours(set(map(code_of, cells))))
+    return header and header._replace(cells=[*map(code_of, header.cells)])
 
 
 def _json_rows(source: fk.Source, attrs: dict[str, Any]) -> pd.DataFrame:

@@ -76,3 +76,18 @@ def test_damage_is_named(write):
     ]:
         with pytest.raises(fk.DataError, match=message):
             fk.read_record(write(row + bad))
+    with pytest.raises(fk.DataError, match="not a number"):
+        fk.read_record(write(row.replace("15", "x") + row))
+
+
+def test_a_file_that_a_spreadsheet_saved(write):
+    header = ACCESS.replace("PRCP_ATTRIBUTES", "Prcp Attributes").replace(",", ";")
+    record = fk.read_record(write(header + "USC00000001;36982;1;2;3;A;125;,,7\nUSC00000001;36983;1;2;3;A;900;,G,7\n"))
+    np.testing.assert_array_equal(record, [12.5, NAN])
+
+
+def test_tables_with_other_columns_do_not_join(write):
+    rain = access(("   10", ",,7"))
+    assert fk.read_record(write(rain + rain)).tolist() == [1]
+    with pytest.raises(fk.DataError, match=r"Line 3 .* other columns"):
+        fk.read_record(write(rain + rain.replace("PRCP", "TMAX")))
