@@ -8,7 +8,7 @@ theme:
 extra_css: [site.css]
 nav:
   - Quick start: index.md
-  - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, samples.md,
+  - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, agencies.md, samples.md,
              thresholds.md, censoring.md, bulletin17c.md,
              formulas.md, fields.md, processes.md, plugins.md]
   - Reference: [methods.md, translating.md, storage.md, limits.md, api.md]

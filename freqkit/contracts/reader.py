@@ -72,9 +72,11 @@ class Reader(Configurable):
 
     Attributes:
         general: Whether it takes whole classes of files, and so is asked after the specific formats.
+        tabular: Whether its files are plain tables too, whose other columns and options stay within reach.
     """
 
     general: ClassVar[bool] = False
+    tabular: ClassVar[bool] = False
 
     def recognizes(self, source: Source) -> bool:
         """Whether the file is in this format."""

@@ -1,4 +1,4 @@
-"""Read a file through whichever reader recognises it."""
+"""From files to a record or a table: choose the column, join the parts, and put them in order."""
 
 import os
 import re
@@ -10,14 +10,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from freqkit import registry
-from freqkit.contracts import DataError, PathLike, ReaderLike, Source, check_choice, warn
-from freqkit.contracts.reader import Reader
+from freqkit.contracts import DataError, PathLike, ReaderLike, check_choice, warn
 from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
-from freqkit.records.choosing import check_one_series, column_named, label, rows_where
+from freqkit.records.choosing import check_one_series, column_named, label
 from freqkit.records.flood_record import FloodRecord
-from freqkit.records.sources import checksum, open_source
+from freqkit.records.formats import read_file
 from freqkit.records.values import listed, numbers, place_of, when
 from freqkit.records.witness import witnessed
 
@@ -40,8 +38,8 @@ def read_table(
         column: With ``by`` or a list of files, the values to take, if there is a choice.
     """
     if by is None and isinstance(path, str | os.PathLike):
-        return _whole(_read(Path(path), format, encoding, where, options, True), column)
-    tables = [_read(Path(each), format, encoding, where, options, column) for each in _paths(path)]
+        return _whole(read_file(Path(path), format, encoding, where, options, True), column)
+    tables = [read_file(Path(each), format, encoding, where, options, column) for each in _paths(path)]
     return side_by_side([part for table in tables for part in _by_station(table, by, column)])
 
 
@@ -144,7 +142,8 @@ def read_record(
     """
     check_choice("value of incomplete", incomplete, ["missing", "keep", "lower_bound"])
     parts = [
-        _column(_read(Path(path), format, encoding, where, options, column), column) for path in _paths(path_or_paths)
+        _column(read_file(Path(path), format, encoding, where, options, column), column)
+        for path in _paths(path_or_paths)
     ]
     record, attrs = _joined(parts)
     if units:
@@ -169,73 +168,6 @@ def read_record(
             raise DataError("Lower bounds suit annual maxima only; for this record use incomplete='keep'.")
         return Censored(record, record.mask(record.index.isin(list(partial))))
     return record
-
-
-def _read(
-    path: Path,
-    format: ReaderLike | None,
-    encoding: str | None,
-    where: Mapping[str, Any] | None,
-    options: dict[str, Any],
-    wanted: str | bool | None,
-) -> pd.DataFrame:
-    options = dict(options)
-    source = open_source(path, encoding, options.pop("member", None))
-    if format is None:
-        readers = sorted(registry.installed("reader"), key=lambda reader: reader.general)
-        format = next((reader for reader in readers if reader.recognizes(source)), None)
-        if format is None:
-            raise DataError(f"No reader recognises {path.name}; unpack it, or save it as CSV or .xlsx.")
-    given = {name: value for name, value in options.items() if value is not None}
-    chooses = "where" in registry.reader(format).options
-    reader = registry.reader(format).with_options(**given | ({"where": where} if where and chooses else {}))
-    table = (
-        _as_wanted(reader, source, wanted)
-        if "unfold" in reader.options and "unfold" not in given
-        else reader.read(source)
-    )
-    if where and not chooses and len(table):
-        attrs, table.attrs = table.attrs, {}
-        table = table[rows_where(table, where)]
-        table.attrs = attrs
-    # Series that the user lists together are meant to be joined.
-    for name in (
-        name for name, values in (where or {}).items() if isinstance(values, list | tuple | set) and not chooses
-    ):
-        table.attrs["keys"] = [
-            key
-            for key in table.attrs.get("keys", ())
-            if table.groupby(column_named(table, name))[key].nunique().max() > 1
-        ]
-    if not len(table):
-        raise DataError(f"{path.name} has no rows of data; export it again.")
-    how = f"{reader.name}, {source.encoding}" if source.encoding else reader.name
-    note = Note("Read {rows} rows from {file} as {format}.", rows=len(table), file=path.name, format=how)
-    table.attrs |= {"format": reader.name, "encoding": source.encoding, "files": [path.name]}
-    table.attrs["checksums"] = {path.name: checksum(path), **table.attrs.get("checksums", {})}
-    chosen = ", ".join(f"{name} = {value}" for name, value in (where or {}).items())
-    table.attrs["notes"] = [
-        note,
-        *[Note("The rows are those with {chosen}.", chosen=chosen)] * bool(where),
-        *table.attrs.get("notes", ()),
-    ]
-    return table
-
-
-def _as_wanted(reader: Reader, source: Source, wanted: str | bool | None) -> pd.DataFrame:
-    """A wide table is unfolded, unless all its columns are ``wanted``, or one that unfolding would take away."""
-    try:
-        table = reader.with_options(unfold=wanted is not True).read(source)
-        if isinstance(wanted, str):
-            column_named(table, wanted)
-    except DataError as error:
-        if wanted is None:
-            raise
-        try:
-            return reader.with_options(unfold=wanted is True).read(source)
-        except DataError:
-            raise error from None
-    return table
 
 
 def _column(table: pd.DataFrame, wanted: str | None, aside: Sequence[str] = ()) -> tuple[pd.Series, dict[Any, Any]]:
@@ -340,7 +272,7 @@ def _described(record: pd.Series, units: str | None) -> Note:
         "count": int(record.count()),
         "missing": int(record.isna().sum()),
     }
-    if record.index.name != "year" and not isinstance(record.index, pd.DatetimeIndex):
+    if record.index.name not in ("year", "time") and not isinstance(record.index, pd.DatetimeIndex):
         return Note("{column}: {count} values without dates; rows without a value: {missing}.", **facts)
     return Note(
         "{column}: {count} values from {first} to {last}; rows without a value: {missing}.",

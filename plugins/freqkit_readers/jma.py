@@ -36,6 +36,8 @@ def is_download(grid: pd.DataFrame) -> bool:
 
 
 def read_download(grid: pd.DataFrame, file: str, reader: TableReader) -> pd.DataFrame:
+    if reader.where:
+        raise fk.DataError(f"{file} has a column for each station and element; choose with column=, not where=.")
     grid = without_blanks(grid)
     firsts = grid.iloc[:20, 0].tolist()
     top = next((i for i, cell in enumerate(firsts) if role_of(cell)), None)

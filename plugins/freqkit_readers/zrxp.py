@@ -24,6 +24,7 @@ class Zrxp(RowReader):
     """Blocks of a header and its rows. Each station is a value of the key, and each parameter a column."""
 
     name = "zrxp"
+    tabular = False
 
     def recognizes(self, source: fk.Source) -> bool:
         return any(_entries(line) for line in re.findall(r"^\s*#.*[|;]\*[|;].*", source.head, re.MULTILINE))

@@ -36,6 +36,8 @@ class RowReader(fk.Reader):
     dayfirst: bool | None = None
     decimal: str | None = None
 
+    tabular = True
+
     def times(self, cells: pd.Series, file: str, attrs: dict[str, Any]) -> Any:
         # Each date comes once for every station and element.
         distinct = cells.drop_duplicates()

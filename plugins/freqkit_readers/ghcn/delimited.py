@@ -8,7 +8,7 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.downloads.rows import Line, RowReader, code_of, find_line, rows_from, unrecognised
-from freqkit_readers.downloads.series import caution, chosen, listed
+from freqkit_readers.downloads.series import chosen
 from freqkit_readers.ghcn.elements import STATION, kind_of, tabulate
 from freqkit_readers.tables.dates import refuse
 
@@ -40,7 +40,7 @@ class GhcnCsv(RowReader):
         if first := _wide_header(source):
             cells = rows_from(source, first, attrs["notes"]).rename(columns=lambda name: code_of(name).upper())
             key, cells = "STATION", chosen(cells.loc[:, ~cells.columns.duplicated()], self.where, "STATION")
-            rows = _unfolded(cells.assign(DATE=self.times(cells["DATE"], file, attrs)), attrs)
+            rows = _unfolded(cells.assign(DATE=self.times(cells["DATE"], file, attrs)))
         elif first := _long_start(source):
             key, rows = "station", rows_from(source, first, attrs["notes"], _LONG)
             rows = chosen(rows, self.where, key).rename(columns={"element": "series"})
@@ -78,12 +78,8 @@ def _long_start(source: fk.Source) -> Line | None:
     return find_line(source, is_row) and find_line(source, lambda cells: cells[1:] and _STATION.fullmatch(cells[0]))
 
 
-def _unfolded(cells: pd.DataFrame, attrs: dict[str, Any]) -> pd.DataFrame:
+def _unfolded(cells: pd.DataFrame) -> pd.DataFrame:
     elements = [name for name in cells if _ELEMENT.fullmatch(name) and name not in _ACCESS]
-    known = {*_ACCESS, "STATION_NAME", *elements, *(f"{name}_ATTRIBUTES" for name in elements)}
-    if others := [name for name in cells if name not in known]:
-        template = "Columns that are no part of the format, left out (format='csv' reads them): {columns}."
-        caution(attrs, fk.Note(template, columns=listed(others)))
     parts: list[pd.DataFrame] = []
     shared = {"station": cells["STATION"].str.removeprefix("GHCND:"), "time": cells["DATE"]}
     for name in elements:

@@ -8,7 +8,7 @@ import pandas as pd
 
 import freqkit as fk
 from freqkit_readers.downloads.series import Interpreter, gathered, note_unknown_flags, prefer
-from freqkit_readers.tables.cells import flagged
+from freqkit_readers.tables.cells import flagged, note_traces
 from freqkit_readers.tables.totals import note_totals
 
 STATION = r"[A-Z]{2}[A-Z\d][\w-]{8}"
@@ -65,8 +65,7 @@ def _flagged(values: pd.Series, rows: pd.DataFrame, name: str, facts: dict[str, 
     # P is a missing value that was presumed to be zero. The other letters tell how a value was derived.
     values = flagged(values, name, facts, bad=(rows["quality"] != "") | (measurement == "P"))
     kept = measurement[values.notna().to_numpy()]
-    if count := int((kept == "T").sum()):
-        facts["notes"].append(fk.Note("Traces of {column}, read as 0: {count}.", column=name, count=count))
+    note_traces(int((kept == "T").sum()), name, facts)
     note_unknown_flags(set(kept.unique()) - {"", *"BDHKLOTW"}, name, facts)
     return values
 

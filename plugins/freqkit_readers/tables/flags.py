@@ -16,7 +16,7 @@ from freqkit_readers.tables.words import tidy
 
 FLAG = re.compile(
     r"flag|flg|qualit|qualif|calidad|kvalit|kwalit|status|symbol|approval|validit|品質|(?<![a-z])(q[cfn]|"
-    r"qual|sym|ind|cd|grade)(?![a-z])"
+    r"qual|sym|cd|grade)(?![a-z])|^ind\b"
 )
 _PERIOD = re.compile(
     r"period over which|ac+umul\w*[ _](period|days|d[ií]as)|(days|period|d[ií]as)[ _](of[ _])?ac+um|"

@@ -33,6 +33,7 @@ class TableReader(fk.Reader):
         scale: What to multiply the values by, in place of what the file states.
         unfold: Whether columns that are months, days, hours or years become rows.
         year: For a table of days by months, the year, if its title does not tell.
+        where: Which rows, by the values of columns.
     """
 
     time: str | Sequence[str] | None = None
@@ -43,6 +44,7 @@ class TableReader(fk.Reader):
     scale: float | None = None
     unfold: bool = True
     year: int | None = None
+    where: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         fk.check_choice("decimal mark", self.decimal, [None, ".", ","])
@@ -61,6 +63,9 @@ class TableReader(fk.Reader):
         attrs: dict[str, Any] = {"notes": table.notes, "columns": {}, "warnings": list(table.warnings), **known}
         keys = named_keys(table.body)
         index, rest = table.times, table.body
+        if self.where:
+            rows = fk.rows_where(rest, self.where)
+            index, rest = index if index is None else index[rows], rest[rows]
         if index is None:
             index, rest = split_time(rest, file, attrs, table.time or self.time, self.dayfirst, keys)
         attrs.pop("from_1904", None)

@@ -22,7 +22,7 @@ def test_the_days_of_a_total_are_no_daily_values(write):
     with pytest.warns(fk.FreqkitWarning, match="the largest is 90 in 3 days to 2001-04-04"):
         record = fk.read_record(path)
     np.testing.assert_array_equal(record[:7], [2, NAN, NAN, NAN, 0, NAN, 1])
-    assert "Traces of PRCP, read as 0: 1." in record.attrs["notes"]
+    assert "Traces in PRCP, read as 0: 1." in record.attrs["notes"]
 
 
 def test_stations_strung_together_stay_apart(write):
