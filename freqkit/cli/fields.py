@@ -124,7 +124,8 @@ def _samples(dataset: Any, formula: str | None, options: dict[str, Any]) -> Any:
         if "threshold" not in peaks or set(blocks) - {"months", "days", "absent", "aggregate"}:
             raise click.UsageError("Peaks take --threshold, with --separation, --years and a season, but no blocks.")
         return fk.peaks_over_threshold(dataset[name], tail=options["tail"] or "upper", dim=dim, **peaks, **blocks)
-    if not blocks and (years is None or len(set(years)) == len(years) or options["per_year"]):
+    is_sample = options["per_year"] or "peak_sum" in dataset.variables
+    if not blocks and (years is None or len(set(years)) == len(years) or is_sample):
         return dataset[name].assign_coords(
             {other: dataset[other] for other in names if formula and other != name and other in formula}
         )

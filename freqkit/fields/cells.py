@@ -169,7 +169,8 @@ class Cells:
 def _of_peaks(batch: Batch, values: Array, facts: Array, side: int) -> Batch:
     """With each cell's peaks moved to the front, and its threshold and years as designs."""
     threshold, years, total = facts.T
-    if (~np.isnan(total) & ~np.isclose(np.nansum(values, axis=1), total, rtol=1e-6)).any():
+    # A cell that was masked whole has no fit, and nothing stale.
+    if (~np.isnan(total) & (batch.count > 0) & ~np.isclose(np.nansum(values, axis=1), total, rtol=1e-6)).any():
         raise DataError(STALE_PEAKS)
     if (side * (values - threshold[:, None]) < 0).any():
         raise DataError("Some values are not beyond the threshold; take peaks_over_threshold, or correct threshold=.")

@@ -11,6 +11,7 @@ from freqkit.contracts import ArrayData, DataError, Numbers, ValuesLike, check_c
 from freqkit.fields.fitting import fit_field
 from freqkit.formulas.tables import with_time_fields
 from freqkit.numerics import Array
+from freqkit.records.dates import years_of
 from freqkit.records.sample import Sample
 
 
@@ -44,7 +45,9 @@ def fit_groups(
     member = pd.Series(group).groupby(group).cumcount().to_numpy()
     table = np.full((len(keys), member.max() + 1), np.nan)
     table[group, member] = sample.values
-    return _fit(table, str(getattr(by, "name", None) or "group"), keys, sample, periods, smooth, options)
+    years, name = years_of(sample.index), str(getattr(by, "name", None) or "group")
+    annual = years is None or not pd.MultiIndex.from_arrays([group, years]).has_duplicates
+    return _fit(table, name, keys, sample, periods, smooth, {"per_year": 1 if annual else None, **options})
 
 
 def fit_windows(
@@ -61,15 +64,17 @@ def fit_windows(
         raise DataError(f"window={window} is longer than the record's {len(years)} years; give a shorter one.")
     values = pd.Series(sample.values, fields["year"].to_numpy()).reindex(years).to_numpy()
     table = np.lib.stride_tricks.sliding_window_view(values, window)
-    return _fit(table, "year", years[: len(table)] + window // 2, sample, periods, smooth, options)
+    return _fit(table, "year", years[: len(table)] + window // 2, sample, periods, smooth, {"per_year": 1, **options})
 
 
 def _plain(data: ValuesLike, options: Any) -> Sample:
     sample = Sample.of(data)
-    stated = {} if "threshold" in sample.attrs else {"per_year": 1}
+    stated = {} if "threshold" in sample.attrs or sample.ranked else {"per_year": 1}
     sample = sample.understood(stated | {"tail": options.get("tail")})
     if sample.censored is not None or sample.meaning.kind != "blocks" or not len(sample):
-        raise DataError("Groups and windows take plain values, not censored rows or peaks; use a formula with fk.fit.")
+        raise DataError(
+            "Groups and windows take plain values, not censored rows, peaks or ranks; use a formula with fk.fit."
+        )
     return sample
 
 
@@ -79,9 +84,10 @@ def _fit(
     check_count("smooth", smooth, 1)
     attrs = {key: sample.attrs[key] for key in ("units",) if key in sample.attrs} | {"tail": sample.meaning.tail}
     attrs |= {} if sample.meaning.floor else {"zeros": "values"}
-    dataset = fit_field(
-        xr.DataArray(table, {dim: keys}, (dim, "member"), attrs=attrs), dim="member", **{"per_year": 1, **options}
-    ).to_dataset(periods)
+    # Blocks of one value: periods then count values.
+    attrs |= {} if options["per_year"] else {"block": 1}
+    field = xr.DataArray(table, {dim: keys}, (dim, "member"), attrs=attrs)
+    dataset = fit_field(field, dim="member", **options).to_dataset(periods)
     for name in set(dataset.data_vars) - {"status", "nobs", "llf"} if smooth > 1 else ():
         finite = dataset[name].where(np.isfinite(dataset[name]))
         # A group without a fit stays without one, and is not filled in from its neighbours.

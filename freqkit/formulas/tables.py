@@ -113,4 +113,6 @@ def response_of(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -
         raise DataError(f"The formula names no response; put one of {listed(frame.columns)} before the first ~.")
     if ends := re.fullmatch(r"(?:fk\.)?Censored\((.+),(.+)\)", text):
         return Sample.of(Censored(column(ends[1]), column(ends[2])))
+    if re.fullmatch(r"[\w.]+\(.*\)", text) and text not in frame:
+        raise DataError(f"The response {text} cannot be transformed; use a family such as lognormal, or a new column.")
     return Sample.of(column(text))

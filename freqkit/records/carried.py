@@ -36,6 +36,7 @@ class Carried:
         if self.witness is None or self._values is None:
             return
         self.change = change_of(self.witness, columns, index)
+        self._values, self._dated = columns[self.change.source], isinstance(index, pd.DatetimeIndex)
         if borrowed and not abs(self.change.rank) > 0.999:
             # This is another column of the same table.
             self._given, self.witness, self.change = attrs, None, UNCHANGED
@@ -97,10 +98,24 @@ class Carried:
         if self.witness is None or self.rows is None or self.complete or not (kept := self.rows[self.rows >= 0]).size:
             return False
         old = self.witness["values"][self.change.column]
+        if "block" in self._given:
+            # A season's values may well be the largest, so they are judged among those of their own months.
+            months = (
+                self.witness["keys"].astype("M8[s]").astype("M8[M]").astype(int) if self._dated else range(len(old))
+            )
+            season = np.asarray(months) % (12 if self._dated else round(self._given.get("per_year", 1)))
+            old = np.where(np.isin(season, season[kept]), old, np.nan)
         between, left = old[kept.min() : kept.max() + 1], old[np.unique(kept)]
         count = np.isfinite(between).sum()
         beyond = max(np.sum(between < left.min()), np.sum(between > left.max()))
         return bool(np.prod(1 - len(left) / (count - np.arange(beyond))) < PICKED)
+
+    def thinned(self, counts: Array) -> bool:
+        """Whether years of a ranked table, with these counts of values, have lost some that others keep."""
+        if self.witness is None or "ranked" not in self.witness or self.change.rows is None or not self.change.line:
+            return False
+        had = np.isfinite(self.witness["values"][:, self.change.rows]).sum(axis=0)
+        return bool(((counts < np.minimum(had, counts.max())) & (self.change.rows >= 0)).mean() > 0.1)
 
     def _plausible(self, columns: Array) -> bool:
         """For values that cannot be paired with the witness's, since it holds only some rows or cells."""

@@ -11,13 +11,13 @@ from freqkit.contracts import DataError, Tail, check_choice
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, quiet
 from freqkit.records.aligning import aligned
-from freqkit.records.carried import Carried
+from freqkit.records.carried import ADJUSTED, Carried
 from freqkit.records.dates import annual_labels, dates_of, years_of
 from freqkit.records.meaning import THRESHOLD, YEARS, Meaning
 from freqkit.records.quantities import has_floor
 from freqkit.records.values import place_of
 from freqkit.records.watch import watch_of_peaks
-from freqkit.records.witness import ROUNDING
+from freqkit.records.witness import ROUNDING, were_minima
 
 STATED = ("tail", "threshold", "years", "per_year", "point_process")
 # Undated values are suspected of being daily from this many up.
@@ -25,6 +25,10 @@ TWO_YEARS = 730
 REMEDY = Note(
     "Take block_maxima first; or give threshold= and years= for peaks, or per_year= if each is the extreme of a block "
     "(1 for annual values from several sites or runs)."
+)
+PICKED = Note(
+    "Values were dropped for their size, so the rest are no fair sample and the levels are biased. Keep them, as "
+    "Censored.type1 or with zeros='mass' if need be; per_year= accepts blocks as they are."
 )
 
 
@@ -46,7 +50,8 @@ def meaning_of(
         )
     check_choice("tail", tail, get_args(Tail))
     floor = has_floor(carried.original_attrs, name) and attrs.get("zeros") != "values" and not (line and line[1])
-    meaning = Meaning(tail=tail, floor=floor)
+    told = "tail" in stated or peaks or columns is None or not len(columns)
+    meaning = Meaning(tail=tail, floor=floor, doubts=() if told else _doubts_of_tail(tail, carried, columns[0], name))
     if peaks and not ranked and "per_year" not in stated:
         return _of_peaks(replace(meaning, point_process="point_process" in stated), carried, columns[0], index, stated)
     if extra := [key for key in stated if key != "tail" and (key != "per_year" or ranked or peaks)]:
@@ -56,10 +61,30 @@ def meaning_of(
     if ranked:
         if tail != _order_of(columns[0], index, tail):
             raise DataError(f"These are not each year's extremes on the {tail} side; leave tail= out.")
-        return replace(meaning, kind="largest"), None
+        picked = carried.picked_by_value or carried.thinned(np.bincount(pd.factorize(index)[0]))
+        return replace(meaning, kind="largest", doubts=(PICKED,) * picked), None
     if "per_year" in stated:
         return replace(meaning, per_year=float(stated["per_year"])), None
     return _of_blocks(meaning, carried, columns, index, "tail" in stated), None
+
+
+def _doubts_of_tail(tail: Tail, carried: Carried, values: Array, name: object) -> tuple[str, ...]:
+    if carried.witness is not None and carried.change.line:
+        return ()
+    if tail == "upper" and were_minima(values):
+        template = (
+            "These values were made as minima, but no longer say so, and are taken as maxima; give tail='lower', or "
+            "tail='upper' if that is meant."
+        )
+        return (Note(template),)
+    never_negative = "units" in carried.attrs and has_floor(carried.attrs, name)
+    if tail == "lower" and never_negative and (values < 0).any() and not (values > 0).any():
+        template = (
+            "These minima are all below zero, as if they had been negated; give tail='upper' if so, or else "
+            "tail='lower'."
+        )
+        return (Note(template),)
+    return ()
 
 
 def _order_of(values: Array, index: pd.Index, even: Tail = "upper") -> Tail:
@@ -70,31 +95,32 @@ def _order_of(values: Array, index: pd.Index, even: Tail = "upper") -> Tail:
 
 
 def _of_blocks(meaning: Meaning, carried: Carried, columns: Array, index: pd.Index, tail_stated: bool) -> Meaning:
-    attrs, doubts = carried.attrs, list[str]()
+    attrs, doubts = carried.attrs, list(meaning.doubts)
     if carried.witness is not None and "ranked" in carried.witness and carried.change.column and carried.change.line:
         raise DataError(
             f"These are each year's values of rank {carried.change.column + 1}, not its extremes; fit the whole table "
             "or its first column, or give per_year=1."
         )
     block, years, dates = attrs.get("block"), years_of(index), dates_of(index)
-    # A season's values may well be the largest.
-    is_season = block is not None and dates is not None and len(np.unique(dates.month)) < 12
-    if "tail" in attrs and not is_season and columns is not None and len(columns) == 1 and carried.picked_by_value:
-        template = (
-            "Years were dropped for their values, so the rest are no fair sample and the levels are biased. Keep them, "
-            "as Censored.type1 or with zeros='mass' if need be; per_year=1 accepts the sample as it is."
-        )
-        doubts.append(Note(template))
-    meaning = replace(meaning, assumed=not tail_stated and "tail" not in attrs, doubts=tuple(doubts))
+    # Shorter blocks that have lost their dates may have been reduced to years.
+    if "tail" in attrs and (block is None or dates is not None) and carried.picked_by_value:
+        doubts.append(PICKED)
+    assumed = not tail_stated and ("tail" not in attrs or not abs(carried.change.rank) >= ADJUSTED)
+    meaning = replace(meaning, assumed=assumed, doubts=tuple(doubts))
     if years is not None and annual_labels(index) is not None:
         return meaning
     if block is not None and dates is not None and not index.has_duplicates:
         if block == "month":
-            return replace(meaning, per_year=len(np.unique(dates.month)))
+            seen = slice(None) if columns is None or not len(columns) else np.isfinite(columns).any(axis=0)
+            return replace(meaning, per_year=len(np.unique(np.asarray(dates.month)[seen])) or 12)
         if carried.complete or np.ptp(carried.rows) < len(carried.rows):
             return replace(meaning, per_year=attrs["per_year"])
     if years is not None:
         doubt = Note("There are several values a year, so periods count values, not years. {remedy}", remedy=REMEDY)
+    elif block == "month":
+        doubt = Note(
+            "These monthly extremes have lost their dates, so periods count values, not years; give per_year=."
+        )
     elif block is not None:
         return meaning if block in (360, 365, 366) else replace(meaning, kind="values")
     elif columns is not None and len(columns) and _looks_daily(columns[0]):
@@ -130,7 +156,10 @@ def _of_peaks(
         )
     if "years" not in own and not (made_as_peaks and carried.complete):
         found = "are no longer all those that were taken" if made_as_peaks else "come with no length of record"
-        raise DataError(f"These peaks {found}, so their rate is not known; give the years that they cover as years=.")
+        raise DataError(
+            f"These peaks {found}, so their rate is not known; give the years that they cover as years=, or "
+            "per_year=1 if they are now each year's extreme."
+        )
     years = float(own["years"] if "years" in own else attrs["years"])
     watch = watch_of_peaks(witness if made_as_peaks else None, index[~np.isnan(values)], years, carried.complete)
     if "threshold" in own:
@@ -143,6 +172,14 @@ def _of_peaks(
         if watch is not None and THRESHOLD in watch:
             watch = watch.assign(**{THRESHOLD: line[0] * watch[THRESHOLD] + line[1]})
     side = 1 if meaning.tail == "upper" else -1
+    if "threshold" in own and made_as_peaks and line and np.ndim(thresholds) == 0:
+        assert witness is not None
+        taken = line[0] * np.asarray(witness.get("thresholds", witness["facts"]["threshold"]), float) + line[1]
+        if (side * (taken - thresholds) > 2 * ROUNDING * np.nanstd(values)).all():
+            raise DataError(
+                f"These peaks were taken at a threshold of {taken.mean():.6g}, so those between it and {thresholds:g} "
+                "are not among them; leave threshold= out, or take the peaks again."
+            )
     short = side * (thresholds - values)
     if "threshold" not in own and 0 < (slack := np.nanmax(short, initial=0)) < 2 * ROUNDING * np.nanstd(values):
         # Rounding has taken a peak just past the threshold.

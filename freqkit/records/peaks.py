@@ -107,7 +107,7 @@ def peaks_over_threshold(
     events = events and absent is None and (years is not None or _is_list(whole, watched, len(beyond)))
     listed = timeline.calendar is None and len(beyond) == watched.sum()
     rows = _declustered(whole, side * values[None], side * thresholds, None if listed else separation)[1]
-    years, notes = _years(whole, watched, years)
+    years, notes = _years(whole, watched, np.isin(np.arange(len(values)), rows), years)
     extras = (
         {}
         if events or timeline.calendar is None
@@ -170,26 +170,26 @@ def _is_list(record: Record, watched: Array, beyond: int) -> bool:
     return False
 
 
-def _years(record: Record, watched: Array, stated: float | None) -> tuple[float, list[str]]:
+def _years(record: Record, watched: Array, peaks: Array, stated: float | None) -> tuple[float, list[str]]:
     if stated is not None:
         return float(stated), []
     if record.timeline.calendar is None:
         raise DataError("The record has no dates; give its length with years=, and separation= as a count of steps.")
-    years, closes = _watched(record, watched)
+    years, closes = _watched(record, watched, peaks)
     if not closes:
         return float(years), []
     template = (
-        "The gauge closes for part of each year, so each of its {years:.3g} seasons counts as a year, and levels are "
-        "those of that season; name it with months=, or give years=."
+        "The gauge closes for part of some or all years, so the seasons of its peaks count as {years:.3g} years, and "
+        "levels are those of the seasons that were watched; name one with months=, or give years=."
     )
     warn(note := Note(template, years=float(years)))
     return float(years), [note]
 
 
-def _watched(record: Record, watched: Array) -> tuple[Array, Array]:
+def _watched(record: Record, watched: Array, peaks: Array) -> tuple[Array, Array]:
     timeline = record.timeline
     assert timeline.calendar is not None
-    return years_watched(timeline, watched, record.season.holds(timeline.calendar))
+    return years_watched(timeline, watched, peaks, record.season.holds(timeline.calendar))
 
 
 @quiet
@@ -238,7 +238,9 @@ def _of_grid(
         )
         peaks = np.full(values.shape, np.nan)
         peaks[places] = values[places]
-        watched = np.full(len(values), float(years)) if years else _watched(record, ~np.isnan(values))[0]
+        watched = (
+            np.full(len(values), float(years)) if years else _watched(record, ~np.isnan(values), ~np.isnan(peaks))[0]
+        )
         return peaks.reshape(*shape, count), watched.reshape(shape)
 
     threshold = xr.DataArray(threshold).reset_coords(drop=True).astype(float)

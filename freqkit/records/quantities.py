@@ -18,7 +18,7 @@ STATE = re.compile(r"[hkm]?pa|mb|mbar|%|[mµμu]g/(?:l|m3)|ppm|w ?/?m-?2")
 DEPTH = re.compile(r"mm|in|inch(?:es)?|kg ?/?m(?:\^|\*\*)?-?2|l/m2")
 LENGTH = re.compile(r"cm|m|ft|feet|met(?:re|er)s?")
 VOLUME = re.compile(r"[hk]?m\^?3|ml|gl|acre[- ]?f(?:ee)?t")
-RAIN = re.compile(r"rain|precip|prcp|snowfall|runoff|雨|降水")
+RAIN = re.compile(r"rain|precip|prcp|snowfall|runoff|\btp\b|雨|降水")
 LEVEL = re.compile(r"level|stage|height|surge|tide|snow.?depth|水位|潮位|積雪")
 
 

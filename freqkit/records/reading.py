@@ -17,7 +17,7 @@ from freqkit.records.choosing import check_one_series, column_named, label
 from freqkit.records.flood_record import FloodRecord
 from freqkit.records.formats import read_file
 from freqkit.records.values import listed, numbers, place_of, when
-from freqkit.records.witness import witnessed
+from freqkit.records.witness import KEY, witnessed
 
 
 def read_table(
@@ -160,7 +160,8 @@ def read_record(
         )
     flood = attrs.pop("flood_record", None)
     attrs["notes"].append(_described(record, attrs.get("units")))
-    record = witnessed(record, attrs, whole=False)
+    record.attrs = attrs
+    record = record if KEY in attrs else witnessed(record, attrs, whole=False)
     if flood is not None:
         return FloodRecord(record, **flood)
     if incomplete == "lower_bound":

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
 from freqkit.numerics import Array, Mask, quiet
 from freqkit.records.calendar import DAY, Calendar
@@ -15,11 +16,13 @@ from freqkit.records.timeline import Timeline
 FIELDS = ("year", "month", "day", "dayofyear")
 # A gauge is closed for a season if this many days of the year are each watched under half as often as is usual.
 CLOSED = 45
+# It closed in some years if a stretch that long lacks this share of the years.
+UNEVEN = 0.15
 
 
 @quiet
-def years_watched(timeline: Timeline, watched: Mask, season: Mask) -> tuple[Array, Array]:
-    """From which rows (..., rows) were watched: the years, and whether the gauge closes for a season.
+def years_watched(timeline: Timeline, watched: Mask, peaks: Mask, season: Mask) -> tuple[Array, Array]:
+    """From which rows (..., rows) were watched, and which are peaks: the years, and whether the gauge is seasonal.
 
     A season, be it the one that was asked for or the gauge's own, counts as a year.
     """
@@ -27,15 +30,19 @@ def years_watched(timeline: Timeline, watched: Mask, season: Mask) -> tuple[Arra
     assert calendar is not None
     dates, order = np.unique(calendar.date_in_year[season]), np.argsort(calendar.date_in_year[timeline.days])
     seen, firsts = np.unique(calendar.date_in_year[timeline.days][order], return_index=True)
-    by_date = np.zeros((*watched.shape[:-1], calendar.date_in_year.max() + 1))
-    by_date[..., seen] = np.add.reduceat((watched * timeline.spans)[..., order], firsts, axis=-1) / DAY
-    total, by_date = by_date.sum(axis=-1), by_date[..., dates[(dates != 229) | (calendar.year_length != 365.25)]]
-    usual = np.quantile(by_date, 0.95, axis=-1, keepdims=True)
-    is_open = by_date >= usual / 2
-    closes = (timeline.step <= DAY) & (usual[..., 0] >= 3) & ((~is_open).sum(axis=-1) >= CLOSED)
+    totals = np.zeros((2, *watched.shape[:-1], calendar.date_in_year.max() + 1))
+    for total, rows in zip(totals, (watched * timeline.spans / DAY, peaks.astype(float)), strict=True):
+        total[..., seen] = np.add.reduceat(rows[..., order], firsts, axis=-1)
+    by_date, counts = totals[..., dates[(dates != 229) | (calendar.year_length != 365.25)]]
     leap_day = 0.25 * (229 in dates and calendar.year_length == 365.25)
-    seasons = (by_date * is_open).sum(axis=-1) / is_open.sum(axis=-1)
-    return np.where(closes, seasons, total / (by_date.shape[-1] + leap_day)), closes
+    years, usual = totals[0].sum(axis=-1) / (by_date.shape[-1] + leap_day), np.quantile(by_date, 0.95, axis=-1)
+    is_open, judged = by_date >= usual[..., None] / 2, (timeline.step <= DAY) & (usual >= 3)
+    closes = judged & ((~is_open).sum(axis=-1) >= CLOSED)
+    # Where it closed in some years only, each peak counts by the years for which its own date was watched.
+    smooth = uniform_filter1d(by_date, CLOSED, mode="wrap")
+    uneven = judged & (np.ptp(smooth, axis=-1) > np.maximum(3, UNEVEN * usual)) & counts.any(axis=-1)
+    years = np.where(uneven, counts.sum(axis=-1) / np.nansum(counts / by_date, axis=-1), years)
+    return np.where(closes, (by_date * is_open).sum(axis=-1) / is_open.sum(axis=-1), years), closes | uneven
 
 
 def packed(calendar: Calendar, days: Array, seconds: Array, thresholds: Array) -> dict[str, Array]:

@@ -1,7 +1,8 @@
 """A copy of a sample as it was made, by which a fit can tell what has been done to it since.
 
 pandas and xarray keep ``attrs`` through arithmetic and slicing, so what those say may be stale. They drop them in a
-join, where only the name of the index survives; so that name carries them too.
+join, where only the name of the index survives; so that name carries them too. A merge leaves nothing but the
+values, so recent minima are remembered, to warn if they come back unmarked.
 """
 
 import base64
@@ -9,6 +10,7 @@ import functools
 import io
 import json
 import zipfile
+from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
@@ -25,6 +27,7 @@ FACTS = ("units", "tail", "threshold", "years")
 MOST_ROWS, MOST_COLUMNS, MOST_VALUES = 64, 32, 3000
 # Values that miss a straight line by less than this share of their spread were converted and then rounded.
 ROUNDING = 0.06
+_RECENT_MINIMA: deque[Array] = deque(maxlen=32)
 
 
 class Witness(str):
@@ -39,10 +42,29 @@ class Witness(str):
         return self
 
 
-class Labelled(str):
-    """The name of an index, which remembers the attrs of the values that it labels."""
+class Labelled(np.str_):  # type: ignore[misc]
+    """The name of an index, which remembers the attrs of the values that it labels.
+
+    It is numpy's kind of text since pandas looks names up among dates, which fails for any other subclass of str.
+    """
 
     attrs: Mapping[Any, Any]
+
+    def __new__(cls, name: str, attrs: Mapping[Any, Any] | None = None) -> Self:
+        self = super().__new__(cls, name)
+        self.attrs = attrs or {}
+        return self
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.attrs)
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self
+
+    __copy__ = __deepcopy__
 
 
 class Change(NamedTuple):
@@ -53,12 +75,14 @@ class Change(NamedTuple):
         rank: Their rank correlation with the old ones; NaN if they cannot be paired.
         column: The witness's column that they came from.
         rows: The witness's row of each; -1 if it has none.
+        source: Which of the given columns this is about.
     """
 
     line: tuple[float, float] | None
     rank: float
     column: int = 0
     rows: Array = None
+    source: int = 0
 
     @property
     def same(self) -> bool:
@@ -73,8 +97,10 @@ def witnessed(data: Any, attrs: Mapping[Any, Any], *, whole: bool = True, **extr
         rows = telling[:: len(telling) // MOST_ROWS + 1]
         values, index = values[:, rows], index[rows]
     data.attrs = {**attrs, KEY: witness_of(values, index, attrs, len(index) == len(data), **extras)}
+    if whole and attrs.get("tail") == "lower":
+        _remember(values)
     if whole and isinstance(index.name, str):
-        (name := Labelled(index.name)).attrs = {key: data.attrs[key] for key in (*FACTS, KEY) if key in data.attrs}
+        name = Labelled(index.name, {key: data.attrs[key] for key in (*FACTS, KEY) if key in data.attrs})
         data.index = index.rename(name)
     return data
 
@@ -84,10 +110,27 @@ def witnessed_array(array: Any, dim: str, attrs: Mapping[Any, Any]) -> Any:
     array = array.copy(deep=False)
     array.attrs = dict(attrs)
     if (cells := probes(array, dim)) is not None and np.isfinite(values := array.to_numpy()).any():
+        if attrs.get("tail") == "lower":
+            _remember(values)
         whole = cells.size == values.size
         extras = {} if whole else {"range": np.array([np.nanmin(values), np.nanmax(values)])}
         array.attrs[KEY] = witness_of(cells, array.get_index(dim), attrs, True, **extras)
     return array
+
+
+def _remember(minima: Array) -> None:
+    if minima.size <= 10**6:
+        _RECENT_MINIMA.append(np.unique(minima).astype(float))
+
+
+def were_minima(values: Array) -> bool:
+    """Whether these values are all among some minima that were lately made."""
+    if not _RECENT_MINIMA or len(values := np.unique(values[np.isfinite(values)])) < 5:
+        return False
+    return any(
+        len(old) and np.array_equal(old[np.searchsorted(old, values).clip(max=len(old) - 1)], values)
+        for old in tuple(_RECENT_MINIMA)
+    )
 
 
 def witness_of(values: Array, index: pd.Index, attrs: Mapping[Any, Any], whole: bool, **extras: Array) -> Witness:
@@ -132,23 +175,24 @@ def keys_of(index: pd.Index) -> Array:
 def change_of(witness: Mapping[str, Any], columns: Array, index: pd.Index) -> Change:
     """The closest relation of any of the columns (columns, rows) to any of the witness's."""
     old, known = witness["values"], pd.Index(witness["keys"])
-    rows = known.get_indexer(keys_of(index)) if known.is_unique and not index.hasnans else np.full(len(index), -1)
+    keyed = known.is_unique and index.nlevels == 1 and not index.hasnans
+    rows = known.get_indexer(keys_of(index)) if keyed else np.full(len(index), -1)
     if (rows < 0).all() and known.is_unique and (years := years_of(index)) is not None:
         rows = known.get_indexer(years)
     pairings = [rows, np.arange(len(index))] if len(index) == len(known) else [rows]
-    for new in columns[:2]:
+    for source, new in enumerate(columns[:2]):
         telling = new[np.abs(new) > 0]
         for column, values in enumerate(old if witness["facts"]["whole"] else ()):
             if len(telling) and np.isin(telling, values).mean() > 0.5 and (rows < 0).all():
                 order = np.argsort(values)
                 places = order[np.searchsorted(values, new, sorter=order).clip(0, len(order) - 1)]
-                return Change((1, 0), 1.0, column, np.where(values[places] == new, places, -1))
+                return Change((1, 0), 1.0, column, np.where(values[places] == new, places, -1), source)
     found: list[Change] = []
     for rows in pairings:
-        for new in columns[:2]:
+        for source, new in enumerate(columns[:2]):
             for column, values in enumerate(old):
                 paired = (rows >= 0) & np.isfinite(new + values[rows])
-                found.append(Change(*_relation(values[rows[paired]], new[paired]), column, rows))
+                found.append(Change(*_relation(values[rows[paired]], new[paired]), column, rows, source))
                 if found[-1].same:
                     return found[-1]
     best = max(

@@ -100,7 +100,19 @@ def split_cells(source: fk.Source, decimal: str | None = None) -> Cells:
         bare = bare if header[1][1] in ",;\t" else bare.replace("\n" + header[1], "\n" + header[1].lstrip("# "), 1)
     if separator == " ":
         return Cells(_split_at_spaces(bare[1:].split("\n"), file), separator, comments)
+    if separator == "\t" and "\t\t" in bare[:20_000]:
+        bare = _without_padding(bare, Counter(line.count("\t") for line in lines if line).most_common(1)[0][0])
     return Cells(_split_at(separator, bare[1:], lines, file), separator, comments)
+
+
+def _without_padding(text: str, usual: int) -> str:
+    """A heading may have extra tabs, to stand over its column on a screen."""
+
+    def closed_up(found: re.Match[str]) -> str:
+        line = re.sub(r"\t+", "\t", found[0])
+        return line if found[0].rstrip("\t").count("\t") > usual == line.count("\t") else found[0]
+
+    return re.sub(r"(?m)^[^\d\n]*\t\t.*", closed_up, text[:20_000]) + text[20_000:]
 
 
 def _some_lines(text: str) -> list[str]:

@@ -130,6 +130,9 @@ def _method(told: Mapping[str, Any], time: str) -> str | None:
 def _facts(told: Mapping[str, Any], time: str) -> dict[str, Any]:
     names = {"units": "units", "cell_methods": "cell_methods", "standard_name": "standard_name", "long_name": "title"}
     facts: dict[str, Any] = {"notes": []} | {fact: str(told[key]) for key, fact in names.items() if key in told}
+    if "tail" in told:
+        # A sample that freqkit made.
+        facts |= {key: told[key] for key in ("tail", "block", "per_year", "zeros", "freqkit_witness") if key in told}
     if (method := _method(told, time)) in ("sum", "mean"):
         facts["aggregate"] = method
     return facts

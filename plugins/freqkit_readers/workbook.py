@@ -11,6 +11,7 @@ from freqkit_readers.sheets import is_workbook, read_sheets
 from freqkit_readers.tables.dates import years_in
 from freqkit_readers.tables.layout import Table, is_datum
 from freqkit_readers.tables.reader import TableReader
+from freqkit_readers.tables.words import FLOW, RAIN, SIGNED, tidy
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,19 @@ class Workbook(TableReader):
         except fk.DataError:
             raise refusal from None
         # Sheets named otherwise than by their years or numbers may be of other stations.
-        stems = {"" if years_in(name) else re.sub(r"\d+", "", name) for name in sheets}
-        by_year = all(table.time and table.body["year"].nunique() <= 2 for table in tables) or stems == {""}
-        if not by_year or len(stems) > 1 or len({tuple(table.body.columns) for table in tables}) > 1:
+        stems = {re.sub(r"明治|大正|昭和|平成|令和|^[SHR](?=\d)|[\W\d年度元]", "", name) for name in sheets}
+        by_year = all(table.time and table.body["year"].nunique() <= 2 for table in tables) or all(
+            map(years_in, sheets)
+        )
+        titles = {
+            (bool(RAIN.search(title)), bool(FLOW.search(title)), bool(SIGNED.search(title)))
+            for name, table in zip(sheets, tables, strict=True)
+            for title in [tidy(line) for line in table.about if line != name][:1]
+        }
+        if not by_year or len(stems) > 1 or len(titles) > 1 or len({tuple(table.body.columns) for table in tables}) > 1:
             raise refusal
         about, notes, warnings = (
             list(dict.fromkeys(line for table in tables for line in getattr(table, part)))
             for part in ("about", "notes", "warnings")
         )
-        return Table(pd.concat(table.body for table in tables), about, notes, tables[0].time, warnings)
+        return Table(pd.concat(table.body for table in tables), about, notes, tables[0].time, warnings, stacked=True)

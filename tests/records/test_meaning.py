@@ -300,3 +300,58 @@ def test_covariates_align_by_time():
 def test_years_without_a_covariate_leave_the_rate_too():
     fit = fk.fit("~ x", PEAKS, covariates=COVARIATE.loc[1990:])
     assert fit.rate == pytest.approx(len(PEAKS["1990":]) / 30, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def seasonal():
+    days = pd.date_range("1970", "2019-12-31", name="date")
+    scale = 10 + 3 * np.cos(2 * np.pi * days.day_of_year / 365.25)
+    record = pd.Series(scale * np.random.default_rng(1).exponential(size=len(days)), days, name="rain")
+    record.attrs["units"] = "mm"
+    return record
+
+
+def test_filtering_by_value_is_noticed_in_every_kind_of_sample(seasonal):
+    monthly, top = fk.block_maxima(seasonal, block="month"), fk.largest(seasonal, 3, "3D")
+    for sample in (monthly[monthly > 50], monthly.nlargest(50), top[top > 60], top[top[1] > 70], top[top > 52]):
+        with pytest.warns(fk.FreqkitWarning, match="dropped for their size"):
+            fk.Model(sample).fit()
+    grid = fk.block_maxima(xr.concat([seasonal.to_xarray(), 2 * seasonal.to_xarray()], "cell").rename(date="time"))
+    with pytest.warns(fk.FreqkitWarning, match="dropped for their size"):
+        fk.fit_field(grid.where(grid > 65))
+
+
+def test_minima_that_lose_every_mark_raise_a_warning(seasonal):
+    low = fk.block_minima(seasonal, 30)
+    merged = low.reset_index().merge(pd.DataFrame({"year": low.index.to_numpy(), "z": range(len(low))}))
+    for table in (merged, fk.block_maxima(seasonal).to_frame().assign(rain=low)):
+        with pytest.warns(fk.FreqkitWarning, match="made as minima"):
+            fk.fit("rain ~ 1", table)
+
+
+def test_monthly_maxima_regroup(seasonal):
+    monthly, annual = fk.block_maxima(seasonal, block="month"), fk.block_maxima(seasonal)
+    assert np.allclose(fk.fit(monthly.groupby(monthly.index.year).max()).params, fk.fit(annual).params)
+    january = monthly.index.month == 1
+    assert fk.fit(monthly.where(january)).return_level(100).equals(fk.fit(monthly[january]).return_level(100))
+    assert fk.fit(pd.concat({"a": annual, "b": annual * 1.1}), per_year=1).nobs == 100
+    with pytest.warns(fk.FreqkitWarning, match="lost their dates"):
+        fk.fit(monthly.reset_index(drop=True))
+
+
+def test_peaks_do_not_reach_below_their_threshold(seasonal):
+    with pytest.raises(fk.DataError, match="taken at a threshold of 50"):
+        fk.fit(fk.peaks_over_threshold(seasonal, 50, "3D"), threshold=40)
+
+
+def test_a_gauge_that_closed_in_its_early_winters_keeps_its_rate(seasonal):
+    summer = seasonal.index.month.isin(range(4, 11))
+    flow = seasonal.where(summer, 0.5)[summer | (seasonal.index.year >= 1990)]
+    with pytest.warns(fk.FreqkitWarning, match="closes for part"):
+        assert fk.peaks_over_threshold(flow, 35, "3D").attrs["years"] == pytest.approx(50)
+
+
+def test_a_netcdf_file_keeps_the_tail_of_its_minima(seasonal, tmp_path):
+    low = fk.block_minima(seasonal.to_xarray().rename(date="time").assign_attrs(units="mm"), 30)
+    low.to_netcdf(tmp_path / "low.nc")
+    assert np.allclose(fk.fit(fk.read_record(tmp_path / "low.nc")).return_level(10), fk.fit(low).return_level(10))

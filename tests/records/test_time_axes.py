@@ -191,7 +191,7 @@ def test_a_list_of_wet_days(rain):
 def test_a_gauge_that_closes_counts_seasons_as_years(rain, closed):
     is_open = DAYS.month.isin([5, 6, 7, 8, 9])
     record = rain[is_open] if closed == "rows absent" else rain.where(is_open)
-    with pytest.warns(fk.FreqkitWarning, match="closes for part of each year"):
+    with pytest.warns(fk.FreqkitWarning, match="closes for part of"):
         assert fk.peaks_over_threshold(record, 20).attrs["years"] == pytest.approx(20)
     assert fk.peaks_over_threshold(record, 20, months=range(5, 10)).attrs["years"] == pytest.approx(20)
     with pytest.raises(fk.DataError, match=r"coverage.*months=\[5, 6, 7, 8, 9\]"):

@@ -12,9 +12,11 @@ from freqkit_readers.tables.words import RAIN, SIGNED, UNITS, tidy
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", ".", "-", "--", "---", "×", "///", "欠測", "#"}
 MISSING |= {"--:--", "----", "*", "**", "***", "****", "m", "s/d", "s/i", "s.d.", "n.d.", "n/d", "k.a.", "mq", "falha"}
+MISSING |= {"nulo"}
 SENTINELS = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0]
 # A river can carry 9999 cfs, so these are codes only when they lie far from all other values.
-LIKELY_SENTINELS = [-9.0, -9.9, -9.99, -99.0, -99.9, -99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0]
+LIKELY_SENTINELS = [-9.0, -9.9, -9.99, -99.0, -99.9, -99.99, 999.0, 999.9, 8888.0, 9999.0, 9999.9]
+LIKELY_SENTINELS += [999.99, 999.999, 9999.99, 9999.999, 99999.0, 99999.9, 99999.99, 99999.999, 999999.0]
 _NUMBER = {
     mark: re.compile(
         rf"([-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?)"

@@ -25,7 +25,12 @@ def without_codes(
         return without_sentinels(values, name, facts)
     coded = values.isin([*missing, *(SENTINELS if len(missing) else ())])
     note_missing_codes(values[coded].map("{:g}".format), name, facts)
-    return values.mask(coded)
+    values = values.mask(coded)
+    if len(missing) and len(kept := values[values.notna() & without_sentinels(values, name, {"notes": []}).isna()]):
+        template = "{column} holds {code:g}, which looks like a code; the file does not declare it, so it is kept."
+        facts["notes"].append(note := fk.Note(template, column=name, code=kept.iloc[0]))
+        facts.setdefault("warnings", []).append(f"{note} List all codes with missing=.")
+    return values
 
 
 def without_negatives(values: pd.Series, name: str, about: str, facts: dict[str, Any]) -> pd.Series:

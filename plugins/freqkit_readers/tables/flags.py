@@ -16,7 +16,7 @@ from freqkit_readers.tables.words import tidy
 
 FLAG = re.compile(
     r"flag|flg|qualit|qualif|calidad|kvalit|kwalit|status|symbol|approval|validit|品質|(?<![a-z])(q[cfn]|"
-    r"qual|sym|cd|grade)(?![a-z])|^ind\b"
+    r"qual|sym|cd|grade)(?![a-z])|^ind\b|^valid$"
 )
 _PERIOD = re.compile(
     r"period over which|ac+umul\w*[ _](period|days|d[ií]as)|(days|period|d[ií]as)[ _](of[ _])?ac+um|"
@@ -27,6 +27,7 @@ MOST_FLAGS = 24
 _KNOWN = {
     "quality": {"y": "good", "n": "nearly"},
     "quality code": {"10": "good", "90": "nearly", "110": "nearly", "140": "nearly", "210": "bad", "255": "bad"},
+    "valid": dict.fromkeys(("true", "yes", "y"), "good") | dict.fromkeys(("false", "no", "n"), "bad"),
     "qn": dict.fromkeys(("1", "2"), "nearly") | dict.fromkeys(("3", "5", "7", "8", "9", "10"), "good"),
 }
 
@@ -81,7 +82,9 @@ def qualified(
         codes, words = distinct(cells)
         words = [tidy(word).removesuffix(".0") for word in words]
         known = _KNOWN.get(re.sub(r"_\d+$", "", tidy(flag)), {})
-        legend = statements.legend(flag) or (known if set(words) - MISSING <= set(known) else {})
+        legend = statements.legend(flag) or (
+            known if 2 * len(set(words) & set(known)) >= len(set(words) - MISSING) else {}
+        )
         verdicts = np.array([legend.get(word) or (len(word) > 1 and verdict_of(word)) or "" for word in words])
         _warn_of_unknown(flag, words, codes[values.notna()], verdicts, name, facts)
         verdicts = verdicts[codes] if verdicts.any() else verdicts[:1].repeat(len(codes))
@@ -100,7 +103,7 @@ def _warn_of_unknown(
     counts = np.bincount(codes, minlength=len(words))
     unknown = [i for i in np.argsort(-counts) if counts[i] and not verdicts[i] and words[i]]
     if unknown and np.count_nonzero(counts) > 1:
-        template = "The flags in {flag} ({codes}) are not understood, so every value of {column} is kept."
+        template = "The flags in {flag} ({codes}) are not understood, so those values of {column} are kept."
         listed = ", ".join(f"{words[i]}: {counts[i]}" for i in unknown[:8])
         facts["notes"].append(note := fk.Note(template, flag=flag, codes=listed, column=name))
         facts.setdefault("warnings", []).append(f"{note} Look them up, and choose the sound rows with where=.")

@@ -37,6 +37,7 @@ class Table(NamedTuple):
         about: The lines that are not data.
         time: The columns that tell the time, if that is known.
         times: The rows' times, if they are read already.
+        stacked: Whether it may be several tables, each with its own titles.
     """
 
     body: pd.DataFrame
@@ -45,6 +46,7 @@ class Table(NamedTuple):
     time: Sequence[str] | None = None
     warnings: Sequence[str] = ()
     times: pd.Index | None = None
+    stacked: bool = False
 
 
 def is_datum(cell: str) -> bool:
@@ -108,12 +110,13 @@ def table_in(grid: pd.DataFrame, file: str, about: list[str]) -> Table:
     details = [line for line, cell in above[key].items() if belongs is _is_time and belongs(cell)]
     template, lines = "Lines left out as headings, totals or footnotes: {lines}.", sorted([*widths, *details, *skipped])
     notes: list[str] = [fk.Note(template, lines=listed_lines(lines))] if lines else []
-    about = [*about, *text_of(above.iloc[:-1]), *text_of(body.loc[skipped[-30:]])]
+    about = [*about, *text_of(above.iloc[:-1]), *text_of(body.loc[skipped[-300:]])]
+    stacked = bool(set(text_of(above.iloc[-1:])) & set(text_of(body.loc[skipped[-300:]])))
     body = body.drop(index=skipped) if skipped else body
     names = _names(above, body, key, file)
     if all(name.startswith("column ") for name in names.values()):
         about += text_of(above.iloc[-1:])
-    return Table(body[list(names)].set_axis(list(names.values()), axis=1), about, notes)
+    return Table(body[list(names)].set_axis(list(names.values()), axis=1), about, notes, stacked=stacked)
 
 
 def _key_column(grid: pd.DataFrame, file: str) -> tuple[Any, Callable[[str], bool]]:

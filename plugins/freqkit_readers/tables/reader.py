@@ -74,6 +74,8 @@ class TableReader(fk.Reader):
         keys = [key for key in keys if key in rest]
         keys += [] if any(len(distinct(rest[key])[1]) > 1 for key in keys) else unnamed_keys(rest, index)
         statements, flags = Statements(table.about, table.body.columns), qualifiers(rest.drop(columns=keys))
+        if table.stacked:
+            statements.check_alike(file)
         measured = [name for name in rest if name not in (*keys, *flags) and _measures(name, rest[name])]
         columns = {}
         for name, cells in rest.items():
@@ -83,8 +85,7 @@ class TableReader(fk.Reader):
         if len(measured) == 1:
             attrs["column"] = measured[0]
             attrs["columns"][measured[0]] = _units_in_column(rest) | attrs["columns"][measured[0]]
-        if len(stations := statements.stations) > 1 and table.time:
-            raise fk.DataError(f"{file} has tables of the stations {', '.join(stations[:8])}; save one to a file.")
+        stations = statements.stations
         attrs |= {"keys": keys} | ({"station": stations[0]} if len(stations) == 1 and not keys else {})
         return on_index(columns, index, attrs)
 
@@ -106,6 +107,8 @@ class TableReader(fk.Reader):
         decimal = self.decimal or next(
             (found[1] for code in stated if (found := re.search(r"([.,])\d{3}$", code))), None
         )
+        if name in measured and (dry := statements.dry_marks()):
+            cells = cells.astype(object).mask(cells.astype(object).map(tidy).isin(dry), "0")
         values, facts = parse_numbers(cells, name, file, decimal, separator, index, guess_codes=False, about=about)
         facts = facts_in_name(about) | facts_in_name(name) | facts if alone else facts_in_name(name) | facts
         if "error" in facts:
@@ -125,10 +128,10 @@ class TableReader(fk.Reader):
         return self._scaled(values, name, statements.scale(name, general=alone), facts), facts
 
     def _scaled(
-        self, values: pd.Series, name: str, stated: tuple[float, str] | None, facts: dict[str, Any]
+        self, values: pd.Series, name: str, stated: tuple[float, str | None] | None, facts: dict[str, Any]
     ) -> pd.Series:
         factor = self.scale or (stated and stated[0])
-        if stated:
+        if stated and stated[1]:
             facts["units"] = stated[1]
         if not factor or factor == 1:
             return values
@@ -136,7 +139,7 @@ class TableReader(fk.Reader):
             template = (
                 "The file gives {column} in {factor:g} {units}, but its values have decimals, so they were not scaled."
             )
-            facts["notes"].append(note := fk.Note(template, column=name, factor=factor, units=facts["units"]))
+            facts["notes"].append(note := fk.Note(template, column=name, factor=factor, units=facts.get("units", "")))
             facts.setdefault("warnings", []).append(f"{note} Settle it with scale={factor:g} or scale=1.")
             return values
         facts["notes"].append(
@@ -159,7 +162,10 @@ def _measures(name: str, cells: pd.Series) -> bool:
     words = words if len(words) > 3 else distinct(cells)[1][:300]
     figures = [word for word in words if is_datum(word)]
     varies = len(words) > 1 and figures and not all(re.search(r"\d[-/:]\d", word) for word in figures)
-    placed = re.fullmatch(r"lat\w*|lon\w*|alt\w*|elev\w*|[xy]|.*consist.*", tidy(name)) and len(words) < len(cells) / 3
+    placed = (
+        re.fullmatch(r"lat\w*|lon\w*|alt\w*|elev\w*|[xy]|.*consist.*|souid|.*[_ ]id", tidy(name))
+        and len(words) < len(cells) / 3
+    )
     return bool(
         varies
         and not placed

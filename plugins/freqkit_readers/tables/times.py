@@ -71,7 +71,7 @@ def split_time(
     if "date" in roles:
         times = dates.parse_dates(body[roles["date"]], file, dayfirst, attrs)
     else:
-        times = _from_parts(body, roles, file)
+        times = _from_parts(body, roles, file, attrs)
     if "hour" in roles:
         seconds = _time_of_day(body, roles, file)
         if (seconds == 86400).any():
@@ -181,11 +181,41 @@ def _given(body: pd.DataFrame, time: str | Sequence[str]) -> dict[str, str]:
     return dict(zip((*order, "hour", "minute"), names, strict=False))
 
 
-def _from_parts(body: pd.DataFrame, roles: dict[str, str], file: str) -> Any:
+def calendar_years(years: Any, months: Any, start: int, words: str, attrs: dict[str, Any]) -> Any:
+    """Of rows whose years run from the month ``start``. ``words`` may tell for which end a year is named."""
+    starts = "年度" in (words := tidy(words))
+    if start == 1:
+        if re.search(r"年度|water[ _]year|h[iy]drol\w+[ _]year|o hidrol|\bwy\b", words):
+            note = fk.Note(
+                "The years are water years, but the rows do not show where they turn, so they were not turned."
+            )
+            attrs["notes"].append(note)
+            attrs.setdefault("warnings", []).append(f"{note} Put the months in their order, or give calendar years.")
+        return years
+    template = "Each year runs from month {month}, and is taken to be named for the year in which it {turn}."
+    attrs["notes"].append(note := fk.Note(template, month=start, turn=fk.Note("starts" if starts else "ends")))
+    if not starts and not re.search(r"\d{4} ?[-/] ?\d\d|water year", words):
+        attrs.setdefault("warnings", []).append(
+            f"{note} If not, its dates are a year early; write its years as 1989/90."
+        )
+    return years - (months >= start) + starts
+
+
+def start_of_year(years: Any, months: Any) -> int:
+    """1, unless January follows December under one year, and every new year starts with one other month."""
+    same = np.diff(years) == 0
+    firsts = set(months[1:][np.diff(years) == 1]) or {months[0]}
+    return int(firsts.pop()) if len(firsts) == 1 and (same & (np.diff(months) == -11)).any() else 1
+
+
+def _from_parts(body: pd.DataFrame, roles: dict[str, str], file: str, attrs: dict[str, Any]) -> Any:
     year = dates.each(body[roles["year"]], dates.year_of)
     month, day, doy = (
         dates.each(body[roles[role]], dates.whole_number) if role in roles else np.ones_like(year)
         for role in ("month", "day", "doy")
+    )
+    year = calendar_years(
+        year, month, start_of_year(year, month), f"{roles['year']} {body[roles['year']].iloc[0]}", attrs
     )
     times = dates.calendar(year, month, day)
     if "month" not in roles:

@@ -13,7 +13,7 @@ from freqkit_readers.tables.cells import MISSING
 from freqkit_readers.tables.flags import FLAG
 from freqkit_readers.tables.keys import named_keys
 from freqkit_readers.tables.layout import Table, is_datum, listed_lines, text_of
-from freqkit_readers.tables.times import is_year, role_of
+from freqkit_readers.tables.times import calendar_years, is_year, role_of, start_of_year
 from freqkit_readers.tables.words import tidy
 
 _HEAD = 80
@@ -46,7 +46,7 @@ def _months(i: int, row: Sequence[str]) -> Across | None:
     named = {j: month for j, cell in enumerate(row) if (month := dates.month_named(cell))}
     if len(named) < 5:
         letters = "".join(tidy(cell) if len(tidy(cell)) == 1 else " " for cell in row)
-        first = max(letters.find("jfmamjjasond"), letters.find("efmamjjasond"))
+        first = max(map(letters.find, ("jfmamjjasond", "efmamjjasond", "gfmamglasond")))
         named = {} if first < 0 else {first + month: month + 1 for month in range(12)}
     in_order = 5 <= len(named) <= 12 and (np.diff(list(named.values())) % 12 == 1).all()
     return Across(i, "month", named, _between(named, row), "") if in_order else None
@@ -103,6 +103,9 @@ def unfolded(
     cells = below.iloc[:, list(across.values)]
     repeats = (cells.map(str.strip).to_numpy() == header.iloc[list(across.values)].to_numpy()).all(axis=1)
     filled = cells.map(is_datum).to_numpy(bool).any(axis=1) & ~repeats
+    depths = cells[filled].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if across.role == "month" and len(depths) > 3 and (np.diff(depths) >= 0).all() and np.ptp(depths, axis=1).all():
+        return None  # What grows along every row is a depth by duration.
     left = below.iloc[:, list(labels)].set_axis([name or f"column {j + 1}" for j, name in labels.items()], axis=1)
     left = left.loc[:, ~left.columns.duplicated()]
     parts = _row_parts(left[filled], across.role, file, dayfirst) if filled.any() else {}
@@ -123,7 +126,14 @@ def unfolded(
     _refuse_spoilt(left[filled & ~is_row], file)
     parts = {role: found[is_row[filled]] for role, found in parts.items()}
     if "year" not in parts and across.role != "year":
-        parts["year"] = _years_in_titles(grid, below.index[is_row], about, year, file)
+        parts["year"] = _years_in_titles(
+            grid,
+            below.index[is_row],
+            about,
+            year,
+            file,
+            turns=across.role == "month" and next(iter(across.values.values())) > 1,
+        )
     if skipped := below.index[filled & ~is_row].tolist():
         notes.append(fk.Note("Lines left out as headings, totals or footnotes: {lines}.", lines=listed_lines(skipped)))
     others = [
@@ -161,7 +171,9 @@ def unfolded(
     time = [role for role in _PARTS if role in long]
     if time != list(_PARTS[: len(time)]):
         return None
-    return Table(body.astype(object), [*about, *text_of(below[~filled & ~repeats])], notes, time, warnings)
+    return Table(
+        body.astype(object), [*about, *text_of(below[~filled & ~repeats])], notes, time, warnings, stacked=True
+    )
 
 
 _PART_NAMES = {"year": fk.Note("year"), "month": fk.Note("month"), "day": fk.Note("day"), "hour": fk.Note("hour")}
@@ -238,7 +250,9 @@ def _refuse_spoilt(rows: pd.DataFrame, file: str) -> None:
     )
 
 
-def _years_in_titles(grid: pd.DataFrame, lines: pd.Index, about: list[str], given: int | None, file: str) -> Any:
+def _years_in_titles(
+    grid: pd.DataFrame, lines: pd.Index, about: list[str], given: int | None, file: str, *, turns: bool
+) -> Any:
     """Each row's year, from the lines between its block of rows and the block before."""
     if given is not None:
         return np.full(len(lines), given)
@@ -249,9 +263,13 @@ def _years_in_titles(grid: pd.DataFrame, lines: pd.Index, about: list[str], give
             titles += [" ".join(row)] if sum(map(is_datum, row)) < 4 else []
             continue
         named = [title for title in titles if re.search(r"年|year|a[ñn]o|ann[eé]e|jahr", tidy(title))]
-        found = {year for title in named for year in dates.years_in(title)} or {
-            year for title in titles for year in dates.years_in(title)
-        }
+        # A line that is only a year, as a sheet's name is, says it best; then one that speaks of a year.
+        choices = ([title for title in titles if is_year(title)], named, titles)
+        found = next(
+            filter(None, ({year for line in each for year in dates.years_in(line)} for each in choices)), set()
+        )
+        if turns and len(found) == 2 and max(found) - min(found) == 1:
+            found = {max(found)}
         if len(found) > 1 or (not found and current is None):
             raise fk.DataError(
                 f"The title above line {line} of {file} does not tell one year for its table; give year=."
@@ -266,19 +284,15 @@ def _turn_the_year(
 ) -> list[str]:
     """In a table that starts in October, say, the first months belong to the year before the one that it ends in."""
     months = list(across.values.values()) if across.role == "month" else list(dict.fromkeys(parts.get("month", [1])))
-    if (
-        not (np.diff(months) < 0).any()
-        or (across.role != "month" and "year" in parts)
-        or not (np.diff(months) % 12 == 1).all()
-    ):
+    if across.role != "month" and "year" in parts:
+        start = start_of_year(parts["year"], parts.get("month", parts["year"]))
+    else:
+        start = months[0] if (np.diff(months) < 0).any() and (np.diff(months) % 12 == 1).all() else 1
+    if "month" not in long:
         return []
-    text = tidy(" ".join(words))
-    starts = "年度" in text
-    long["year"] = long["year"] - (long["month"] >= months[0]) + starts
-    template = "Each year runs from month {month}, and is taken to be named for the year in which it {turn}."
-    notes.append(note := fk.Note(template, month=months[0], turn=fk.Note("starts" if starts else "ends")))
-    told = starts or re.search(r"\d{4} ?[-/] ?\d\d|water year", text)
-    return [] if told else [f"{note} If not, its dates are a year early; write its years as 1989/90."]
+    attrs: dict[str, Any] = {"notes": notes}
+    long["year"] = calendar_years(long["year"], long["month"], start, " ".join(words), attrs)
+    return list(attrs.get("warnings", ()))
 
 
 def _transposed(left: pd.DataFrame, cells: pd.DataFrame, across: Across) -> pd.DataFrame:

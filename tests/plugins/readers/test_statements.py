@@ -22,7 +22,7 @@ def daily(head, *columns, separator=","):
         ("Niederschlag in Zehntel mm\nDatum,Wert", [0, 52, 1, 7, 0, 130], [0, 5.2, 0.1, 0.7, 0, 13], "mm"),
         ("date,rain (0.01 in)", [0, 52, 1, 7, 0, 130], [0, 0.52, 0.01, 0.07, 0, 1.3], "in"),
         ("Rain to the nearest 0.1 mm\ndate,rain (mm)", [0, 52, 1, 7, 0, 130], [0, 52, 1, 7, 0, 130], "mm"),
-        ("# Unit: m³/s\n# missing: -777\ndate,Value", [5, -777, 999, 7, 6, 8], [5, NAN, 999, 7, 6, 8], "m3/s"),
+        ("# Unit: m³/s\n# missing: -777\ndate,x", [5, -777, 999, 700, 6, 8], [5, NAN, 999, 700, 6, 8], "m3/s"),
         ("date,lluvia (mm)", [0, "tr", 4, "<0.1", "T", 9], [0, 0, 4, 0, 0, 9], "mm"),
         ("date,temp (°C)", [-3, -3, 4, -3, 2, 9], [-3, -3, 4, -3, 2, 9], "°C"),
     ],
@@ -92,3 +92,38 @@ def test_an_agencys_plain_table_keeps_its_other_columns_and_options(write):
     assert (table["PRCP"].max(), table["NAME"].iloc[0], table["LATITUDE"].iloc[0]) == (5.5, "Mill", 40.1)
     with pytest.warns(fk.FreqkitWarning, match="plain table"):
         assert fk.read_record(path, "PRCP", time="DATE").max() == 55
+
+
+@pytest.mark.parametrize(
+    ("title", "factor"),
+    [
+        ("Niederschlag in mm, Messgenauigkeit 0,1 mm", 1),
+        ("Pluie en mm, précision au dixième de mm", 1),
+        ("Source file was in 0.1 mm; converted to mm", 1),
+        ("Rain in mm (not in 0.1 mm)", 1),
+        ("Scale factor: 0.1", 0.1),
+        ("Values must be divided by 10 to get mm", 0.1),
+    ],
+)
+def test_only_a_scale_scales(write, title, factor):
+    assert fk.read_record(write(daily(f"# {title}\ndate,rain", [0, 50, 1, 7, 0, 130]))).max() == 130 * factor
+
+
+@pytest.mark.parametrize(
+    ("legend", "count"),
+    [("0 = no error, 1 = estimated", 6), ("0 = valid, 1 = not valid", 5), ("0 = ok, 1 = missing but filled", 6)],
+)
+def test_a_legend_may_deny(write, legend, count):
+    path = write(daily(f"# flag: {legend}\ndate,rain,flag", [0, 80, 4, 2, 0, 9], [0, 1, 0, 0, 0, 0]))
+    assert fk.read_record(path).count() == count
+
+
+def test_tabs_that_pad_a_heading_shift_no_name(write):
+    path = write(daily("FECHA\t\tPRECIP\tEVAP\n\t\t(mm)\t(mm)", [0, 50, 1, 7, 0, 13], range(6), separator="\t"))
+    assert fk.read_record(path, "PRECIP").max() == 50
+
+
+def test_blocks_of_two_stations_are_not_joined(write):
+    path = write("Station: Hill\nyear,peak\n2001,5\n2002,6\n2003,9\n\nStation: Vale\nyear,peak\n2004,7\n2005,8\n")
+    with pytest.raises(fk.DataError, match="Hill, Vale"):
+        fk.read_record(path)

@@ -114,3 +114,38 @@ def test_day_numbers_from_1904_hour_24_and_a_far_empty_cell(tmp_path):
     book.active.cell(1_000_000, 16_000).number_format = "0.0"
     book.save(path := tmp_path / "hours.xlsx")
     assert_same(fk.read_record(path), pd.Series([11, 11.5, 12], pd.date_range("2001-05-01 22:00", periods=3, freq="h")))
+
+
+@pytest.mark.parametrize("across", [False, True])
+def test_rows_under_water_years_get_their_dates(write, across):
+    data = PARTS.assign(year=PARTS["year"] + (PARTS["month"] > 9))
+    table = (wide(["year", "month"], "day", data).reset_index() if across else data).rename(
+        columns={"year": "Water year"}
+    )
+    table = table.iloc[np.lexsort([(table["month"] + 2) % 12, table["Water year"]])]
+    assert_same(fk.read_record(write(table.to_csv(index=False))), RAIN)
+    with pytest.warns(fk.FreqkitWarning, match="were not turned"):
+        fk.read_record(write(table.sort_values(["Water year", "month"]).to_csv(index=False)))
+
+
+def test_twelve_durations_are_no_months(write):
+    depths = pd.DataFrame({n: RAIN.rolling(n).sum().groupby(DAYS.year).max().round(1) for n in range(1, 13)})
+    path = write(depths.to_csv(index_label="year"))
+    assert fk.read_record(path, "1").tolist() == depths[1].tolist()
+    with pytest.raises(fk.DataError, match="column="):
+        fk.read_record(path)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        {"2001": "Flow (cfs)", "2002": "Flow (m3/s)"},
+        {"2001": "Flow", "2002": "Level"},
+        {"Hill 2001": "", "Vale 2002": ""},
+    ],
+)
+def test_unlike_sheets_are_not_joined(tmp_path, titles):
+    rows = {name: [[f"{name[-4:]}-01-0{day}", day / 2] for day in range(1, 7)] for name in titles}
+    save({name: [[titles[name], None], ["date", "value"], *rows[name]] for name in titles}, path := tmp_path / "a.xlsx")
+    with pytest.raises(fk.DataError, match=r"sheet=|several stations or units"):
+        fk.read_record(path)
