@@ -22,6 +22,7 @@ process_options = shared.together(
     click.option("--output", "-o", type=PATH, help="Write the table to a file: .csv, .json or .xlsx."),
     click.option("--save", type=PATH, help="Save the fitted process: .nc or .zarr."),
     click.option("--plot", type=PATH, help="Draw the fit against the data: .png, .svg or .pdf."),
+    click.option("--report", type=PATH, help="Write the comparison with the record: .html or .xlsx."),
     shared.reading,
 )
 
@@ -72,11 +73,11 @@ def forecast(files: tuple[Path, ...], previous: list[float], **options: Any) -> 
 
 def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
     """Made from parameters, loaded, or fitted. A fit's summary goes to standard error."""
-    outputs.check_outputs(files, [options[name] for name in ("output", "save", "plot")])
+    outputs.check_outputs(files, [options[name] for name in ("output", "save", "plot", "report")])
     name, reading = options["process"], inputs.reader_options(options)
     if options["params"]:
-        if files or not name or options["save"] or options["plot"]:
-            raise click.UsageError("--param goes with --process, and with no file, --save or --plot.")
+        if files or not name or options["save"] or options["plot"] or options["report"]:
+            raise click.UsageError("--param goes with --process, and with no file, --save, --plot or --report.")
         return fk.process(name)(**options["params"])
     if not files or (name is None and (len(files) > 1 or files[0].suffix not in (".nc", ".zarr"))):
         raise click.UsageError("Give a record with --process (`freqkit plugins` lists them), or a saved process.")
@@ -95,6 +96,9 @@ def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
     if options["save"]:
         fitted.save(options["save"])
         outputs.wrote(options["save"])
+    if options["report"]:
+        fitted.report(options["report"])
+        outputs.wrote(options["report"])
     if options["plot"]:
         outputs.draw(fitted.plot, options["plot"])
     return fitted

@@ -3,7 +3,7 @@
 import copy
 import inspect
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
@@ -13,6 +13,7 @@ import pandas as pd
 from freqkit.contracts.errors import DataError, PluginError, check_choice
 from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.plugin import Plugin
+from freqkit.contracts.resemblance import compared, general_statistics
 from freqkit.numerics import Seed
 
 Estimated: TypeAlias = pd.Series | pd.DataFrame
@@ -30,6 +31,8 @@ class Process(Plugin):
         defaults: Values of the parameters that may be left out.
         closed: The parameters that may also equal their lower bound.
         example: Typical parameters, which `freqkit.testing.check_process` tries.
+        tolerances: For `validate`, the relative error that each statistic may have; 15% unless named.
+        margins: Likewise, for those whose error is absolute, as a share's is.
         fitted: What `fit` returned, if the parameters came from data.
     """
 
@@ -42,7 +45,9 @@ class Process(Plugin):
             nobs: How many observations were used.
             bse: Standard errors, laid out like ``params``.
             tables: Frames for the summary, by a name that is an identifier.
-            data: Frames that plots and simulations need, likewise.
+            data: Frames that plots and simulations need, likewise. ``observed`` is the record, and is added if
+                it is missing. ``replicates`` are resampled estimates, laid out like ``params`` under one another,
+                which `ProcessResults.conf_int` then spans too.
             settings: The options used, as numbers or text.
             notes: Sentences for the summary.
             warnings: Sentences for the summary that are also raised as warnings.
@@ -61,6 +66,8 @@ class Process(Plugin):
     defaults: Mapping[str, float] = {}
     closed: tuple[str, ...] = ()
     example: Mapping[str, Any] = {}
+    tolerances: Mapping[str, float] = {}
+    margins: Mapping[str, float] = {"share of zeros": 0.05, "correlation": 0.1}
     fitted: Fit | None = None
 
     def draw(self, n: int, rng: np.random.Generator, /, *_: Any, **options: Any) -> Any:
@@ -72,8 +79,41 @@ class Process(Plugin):
         raise PluginError(f"The process {self.name!r} has no `fit` method; add one.")
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the fit. By default, a short simulation."""
-        return self.simulate(200).plot(ax=ax, title=f"Simulated {self.name}")
+        """Draw the fit. By default, simulated against observed quantiles; without a record, a short simulation."""
+        if self.fitted is None or "observed" not in self.fitted.data:
+            return self.simulate(200).plot(ax=ax, title=f"Simulated {self.name}")
+        observed = pd.Series(self.fitted.data["observed"].to_numpy(float).ravel()).dropna()
+        shares = (np.arange(count := min(len(observed), 200)) + 0.5) / count
+        simulated = np.nanquantile(pd.DataFrame(self.simulate(20_000)).select_dtypes("number"), shares)
+        ax = pd.Series(simulated, observed.quantile(shares).to_numpy()).plot(ax=ax, style="k.")
+        ax.axline((simulated[0], simulated[0]), slope=1, color="0.6")
+        ax.set(xlabel="Observed quantile", ylabel="Simulated quantile", title=self.name)
+        return ax
+
+    def statistics_of(self, record: Any) -> pd.Series:
+        """The figures that `validate` compares, by statistic and place, of a record or of a simulation."""
+        return general_statistics(pd.DataFrame(record).select_dtypes("number"))
+
+    def validate(self, *, seed: Seed = 0) -> pd.DataFrame:
+        """The record against simulations, a row for each of `statistics_of`; see `resemblance` for the columns."""
+        if "observed" not in (fit := self.require_fit("Validation")).data:
+            raise DataError(
+                f"This fit of {self.name} kept no record to compare with; fit it again to a table of numbers."
+            )
+        size = len(observed := fit.data["observed"])
+        count = int(np.clip(200_000 // size, 10, 30))
+        simulated = pd.DataFrame(self.simulate(size * count, seed=seed))
+        return self.resemblance(observed, simulated, [simulated.iloc[i * size : (i + 1) * size] for i in range(count)])
+
+    def resemblance(self, observed: Any, simulated: Any, replicas: Sequence[Any]) -> pd.DataFrame:
+        """For `validate`: a record against a long simulation, and against ``replicas`` that are as long as itself.
+
+        Returns:
+            Each statistic as ``observed`` and ``simulated``; the relative ``error``; the ``lower`` and ``upper`` of
+            nine replicas in ten; and whether it is ``off``, which is beyond both its tolerance and chance.
+        """
+        figures = [self.statistics_of(each) for each in (observed, simulated, *replicas)]
+        return compared(figures[0], figures[1], figures[2:], self.tolerances, self.margins)
 
     def simulate(
         self, n: int = 1000, *, seed: Seed = 0, members: int | None = None, **options: Any

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts import PathLike, PluginError, Process, ProcessLike, ValuesLike, check_options, warn
-from freqkit.fitted.process import wald_limits
+from freqkit.contracts import Language, PathLike, PluginError, Process, ProcessLike, ValuesLike, check_options, warn
+from freqkit.contracts.resemblance import as_numbers
+from freqkit.fitted.process import check, parameter_limits
+from freqkit.messages.note import Note
 from freqkit.messages.summary import Summary
 from freqkit.numerics import Seed
 from freqkit.presentation.summaries.process import summarize_process
@@ -18,12 +20,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def fit_process(data: ValuesLike, name: ProcessLike, **options: Any) -> "ProcessResults":
-    """Fit a stochastic process.
+def fit_process(data: ValuesLike, name: ProcessLike, *, validate: bool = True, **options: Any) -> "ProcessResults":
+    """Fit a stochastic process, simulate it, and warn of what is unlike the record.
 
     Args:
         data: A record, or whatever else the process takes.
         name: The process's name, or a process object.
+        validate: False saves the time of that simulation.
         **options: The options of that process's ``fit``.
     """
     process = registry.process(name)
@@ -36,6 +39,12 @@ def fit_process(data: ValuesLike, name: ProcessLike, **options: Any) -> "Process
     attrs = getattr(data, "attrs", {})
     fit.notes = list(dict.fromkeys([*attrs.get("notes", ()), *fit.notes]))
     fit.settings |= {key: str(attrs[key]) for key in ("station", "units") if attrs.get(key)}
+    if fit.bse is None:
+        fit.notes.append(Note("The process gives no standard errors, so its parameters have no limits."))
+    if "observed" not in fit.data and (record := as_numbers(data)) is not None:
+        fit.data["observed"] = record.reset_index(drop=True)
+    if validate:
+        check(process, fit)
     for sentence in fit.warnings:
         warn(sentence)
     return ProcessResults(process, fit)
@@ -78,11 +87,12 @@ class ProcessResults:
         return f"<ProcessResults {self.process.name!r}, {self.nobs} observations>"
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Wald limits ``lower`` and ``upper``, a row for each parameter (of each month, hour or group).
+        """Limits ``lower`` and ``upper``, a row for each parameter (of each month, hour or group).
 
-        They are taken on the log scale for a parameter that must exceed its bound, and stay in the domain.
+        They are Wald's, on the log scale for a parameter that must exceed its bound, widened to span any
+        resampled estimates. Where they would not hold they are NaN, and the notes say why.
         """
-        return wald_limits(self.process, self.params, self.bse, alpha)
+        return parameter_limits(self.process, self.params, self.bse, alpha)
 
     def summary(self) -> Summary:
         """The parameters with their errors, the process's own tables, and the notes."""
@@ -98,6 +108,12 @@ class ProcessResults:
     def plot(self, ax: "Axes | None" = None, **options: Any) -> Any:
         """Draw the fit against the data, and return the axes or the figure."""
         return self.process.plot(ax=ax, **options)
+
+    def report(self, path: PathLike, *, lang: Language = "en", title: str | None = None) -> None:
+        """Write the parameters and the comparison with the record: a page for ``.html``, or tables for ``.xlsx``."""
+        from freqkit.presentation.reports.process import write_process_report
+
+        write_process_report(self.process, self.params, self.bse, path, lang, title)
 
     def to_dataset(self) -> "xr.Dataset":
         """Each parameter and its ``_se`` by month, hour or group, with the fit's tables and data."""

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from freqkit.contracts import Estimated, Process
-from freqkit.fitted.process import wald_limits
+from freqkit.fitted.process import parameter_limits
 from freqkit.messages.summary import Summary
 
 
@@ -13,7 +13,7 @@ def summarize_process(process: Process, params: Estimated, bse: Estimated) -> Su
         tables = {"Parameters": params, "Standard errors": bse}
     else:
         estimates = pd.DataFrame({"estimate": params, "se": bse})
-        tables = {"Parameters, with 95% limits": estimates.join(wald_limits(process, params, bse, 0.05))}
+        tables = {"Parameters, with 95% limits": estimates.join(parameter_limits(process, params, bse, 0.05))}
     return Summary(
         f"Process {process.name}",
         facts={"Observations": int(fit.nobs)} | {_caption(name): value for name, value in fit.settings.items()},
