@@ -86,7 +86,8 @@ class Reader(Configurable):
         """Every column, on a DatetimeIndex or on integers named ``year`` if the file has times, in any order.
 
         ``attrs`` may hold ``units``, ``station``, ``title`` (what was measured), ``notes``, ``stamp``,
-        ``aggregate`` and CF's ``cell_methods`` and ``standard_name``; ``column``, the one to read by default; and
+        ``aggregate`` and CF's ``cell_methods`` and ``standard_name``; ``column``, the one to read by default;
+        ``flags``, the columns that only qualify others; and
         ``columns``, which gives any of these for single columns by name, and also
 
         - ``error``: why the column cannot be read as numbers;

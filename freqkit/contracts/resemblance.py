@@ -31,7 +31,7 @@ def general_statistics(record: pd.DataFrame) -> pd.Series:
         columns = {str(i): column.to_numpy(float) for i, (_, column) in enumerate(record.items(), 1)}
     rows = {}
     for name, values in columns.items():
-        seen, pairs = values[~np.isnan(values)], np.ma.masked_invalid([values[:-1], values[1:]])
+        seen = values[~np.isnan(values)]
         if len(seen) > 2:
             rows["mean", name], rows["sd", name], rows["share of zeros", name] = (
                 seen.mean(),
@@ -39,7 +39,7 @@ def general_statistics(record: pd.DataFrame) -> pd.Series:
                 np.mean(seen == 0),
             )
             rows |= {(f"{p}% quantile", name): np.percentile(seen, p) for p in (5, 50, 95, 99)}
-            rows["correlation", name] = np.ma.filled(np.ma.corrcoef(pairs), np.nan)[0, 1] if seen.std() else np.nan
+            rows["correlation", name] = pd.Series(values).autocorr()
     return pd.Series(rows, dtype=float)
 
 

@@ -55,7 +55,7 @@ def _whole(table: pd.DataFrame, column: str | None) -> pd.DataFrame:
             warn(warning)
     for warning in attrs.pop("warnings", ()):
         warn(warning)
-    keys, _ = attrs.pop("keys", []), attrs.pop("column", None)
+    keys, _, _ = attrs.pop("keys", []), attrs.pop("column", None), attrs.pop("flags", None)
     if table.index.has_duplicates:
         check_one_series(table, keys, attrs["files"][0], or_by=True)
     table = _in_order(table, attrs["notes"])
@@ -174,6 +174,7 @@ def read_record(
 def _column(table: pd.DataFrame, wanted: str | None, aside: Sequence[str] = ()) -> tuple[pd.Series, dict[Any, Any]]:
     attrs, table.attrs = table.attrs, {}
     default, keys, file = attrs.pop("column", None), attrs.pop("keys", []), attrs["files"][0]
+    aside = [*aside, *attrs.pop("flags", ())]
     check_one_series(table, keys, file)
     if wanted is not None:
         name = column_named(table, wanted)

@@ -42,12 +42,7 @@ def stored_process(dataset: xr.Dataset, process: Process | None = None) -> tuple
     process, state = registry.process(process or str(dataset.attrs["process"])), json.loads(dataset.attrs["fit"])
 
     def estimates(suffix: str) -> Any:
-        # A parameter that the process has gained since takes its default.
-        first = dataset[process.parameter_names[0]]
-        gained = {
-            name + suffix: xr.full_like(first, 0 if suffix else value) for name, value in process.defaults.items()
-        }
-        values = {name: {**gained, **dataset}[name + suffix].to_pandas() for name in process.parameter_names}
+        values = {name: dataset[name + suffix].to_pandas() for name in process.parameter_names}
         if dataset[process.parameter_names[0]].ndim:
             return pd.DataFrame(values)
         return pd.Series({name: float(value) for name, value in values.items()})

@@ -1,6 +1,7 @@
 """The public modules and classes, and a real instance of each class and of what they return."""
 
 import inspect
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,8 @@ def instances():
     analysis = fk.analyze(rain, candidates=["gumbel"])
     structure, batch = fk.Structure.of(gumbel), fk.Batch(rain.to_numpy()[None])
     pairs = pd.DataFrame({"earlier": rain.to_numpy(), "later": rain.to_numpy() + rain.to_numpy()[::-1]})
-    storm = fk.fit_process(pairs, "bivariate_gamma", method="mle")
+    with warnings.catch_warnings(action="ignore"):  # These pairs are no rain, and a fit may say so.
+        storm = fk.fit_process(pairs, "bivariate_gamma", method="mle")
     daily = pd.Series(np.random.RandomState(1).exponential(10, 2000), pd.date_range("2000", periods=2000))
     processes = fk.plugins().query("kind == 'process' and provider == 'freqkit'")["name"]
     return {

@@ -1,21 +1,23 @@
-"""The processes on real records: flow duration, monthly means, storm depths and forecast coverage."""
+"""Streamflow processes: real rivers, a split test, and the coverage of the parameters' limits."""
 
 import os
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import freqkit as fk
 
+SHOT, DOUBLE = fk.process("shot_noise"), fk.process("double_shot_noise")
 VARIANTS = {
-    "No base flow": ("shot_noise", {}),
-    "Model I": ("shot_noise", {"baseflow": "averaged"}),
-    "Model II": ("shot_noise", {"baseflow": "continuous"}),
-    "Double": ("double_shot_noise", {}),
-    "Double, whole year": ("double_shot_noise", {"season": None}),
-    "Double, whole year, envelope": ("double_shot_noise", {"season": None, "method": "envelope"}),
+    "Double": (DOUBLE, {}),
+    "Double, envelope": (DOUBLE, {"method": "envelope"}),
+    "Single": (SHOT, {}),
+    "Single, as in the paper": (SHOT, {"carry_over": False}),
 }
+COLUMNS = ["Mean", "Worst month", "Exceeded 5%", "50%", "95%", "Dry days", "S.d. of years", "Median flood"]
+TARGETS = pd.Series([0.03, 1, 0.2, 0.2, 0.2, 0.05, 0.25, 0.25], COLUMNS)
 
 
 def wildcat(folder):
@@ -33,38 +35,72 @@ def gauges(folder):
     return {"Takamatsu": takamatsu, "Potsdam": potsdam.where(potsdam >= 0)}
 
 
+def rivers(folder):
+    files = {"Bow": "bow_banff_daily.csv", "Cooper Creek": "cooper_creek_daily.txt"}
+    return {"Wildcat Creek": wildcat(folder)} | {
+        n: fk.read_record(folder / "data/series" / f) for n, f in files.items()
+    }
+
+
+def errors(seen, made):
+    """Relative, but absolute for dry days. A month's is in units of 10% or its standard error, whichever is more."""
+
+    def figures(flow):
+        years = flow.groupby(flow.index.year)
+        return np.array([flow.mean(), *flow.quantile([0.95, 0.5, 0.05]), years.mean().std(), years.max().median()])
+
+    months = seen.groupby([seen.index.year, seen.index.month]).mean().unstack()
+    allowed = np.maximum(0.1 * months.mean(), months.sem())
+    worst = max((made.groupby(made.index.month).mean() - months.mean()) / allowed, key=abs)
+    mean, *duration, swing, flood = np.divide(figures(made), figures(seen), np.ones(6), where=figures(seen) > 0) - 1
+    return pd.Series([mean, worst, *duration, (made == 0).mean() - (seen == 0).mean(), swing, flood], COLUMNS)
+
+
+def row(label, found):
+    cells = [f"{value:+.1f}" if name == "Worst month" else f"{value:+.0%}" for name, value in found.items()]
+    print(f"| {label} | " + " | ".join(cells) + " |", flush=True)
+
+
+def simulated(flow, process=DOUBLE, **options):
+    return fk.fit_process(flow, process, season="month", validate=False, **options).simulate(years=10_000, seed=1)
+
+
+def coverage(label, true, records, years, step="day", **options):
+    hits = []
+    for seed in range(records):
+        flow = true.simulate(years=years, seed=1000 + seed, step=step)
+        limits = fk.fit_process(flow, true.name, step=step, validate=False, **options).conf_int()
+        names = limits.index.get_level_values("parameter")
+        values = np.array([getattr(true, name) for name in names])
+        hits.append(((limits["lower"] <= values) & (values <= limits["upper"])).set_axis(names))
+    shares = pd.concat(hits).groupby(level=0, sort=False).mean()
+    print(
+        f"| {label} | {records} | " + ", ".join(f"{name} {share:.0%}" for name, share in shares.items()) + " |",
+        flush=True,
+    )
+
+
 def main():
-    folder = Path(os.environ["FREQKIT_REFERENCE_DIR"])
     warnings.simplefilter("ignore", fk.FreqkitWarning)
-    print("| Model | Overall mean | Worst month's mean | Flow exceeded 5% | 50% | 95% |\n" + "|---" * 6 + "|")
-    for label, (name, options) in VARIANTS.items():
-        fit = fk.fit_process(wildcat(folder), name, step="pentad", **{"season": "month"} | options)
-        error = fit.validate(years=5000, seed=1)["error"]
-        cells = [error["mean", "all"], max(error["monthly mean"], key=abs)]
-        cells += [error["duration", share] for share in ("5%", "50%", "95%")]
-        print(f"| {label} | " + " | ".join(f"{cell:+.1%}" for cell in cells) + " |")
-    print("\n| Gauge | Storms | Mean depth, observed | Simulated | Next hour | Rest of storm | Pairs | Exact | Ratio |")
-    print("|---" * 9 + "|")
-    for label, rain in gauges(folder).items():
-        storm, pair = fk.fit_process(rain, "lognormal_storm"), fk.fit_process(rain, "bivariate_gamma")
-        depths = [storms.sum(axis=1).mean() for storms in (fk.storms(rain, min_depth=10), storm.simulate(20_000))]
-        covered = [" | ".join(f"{x:.0%}" for x in fit.backtest(alpha=0.1)["coverage"]) for fit in (storm, pair)]
-        print(
-            f"| {label} | {storm.nobs} | {depths[0]:.1f} | {depths[1]:.1f} "
-            f"| {covered[0]} | {pair.nobs} | {covered[1]} |"
-        )
-    recovery()
-
-
-def recovery():
-    double = fk.process("double_shot_noise")
-    true = pd.Series(dict(double.example))
-    print("\n| Double shot noise | " + " | ".join(true.index) + " |\n" + "|---" * 7 + "|")
-    records = [double(**true).simulate(20_000, seed=seed) for seed in range(10)]
-    for method in ("simulation", "envelope"):
-        fits = pd.DataFrame([fk.fit_process(flow, double, method=method).params for flow in records])
-        error = ((fits[true.index] / true - 1) ** 2).mean() ** 0.5
-        print(f"| {method} | " + " | ".join(f"{cell:.0%}" for cell in error) + " |")
+    records = rivers(Path(os.environ["FREQKIT_REFERENCE_DIR"]))
+    print("| | " + " | ".join(COLUMNS) + " |\n" + "|---" * 9 + "|")
+    for river, flow in records.items():
+        for label, (process, options) in VARIANTS.items():
+            row(f"{river}: {label}", errors(flow, simulated(flow, process, **options)))
+    for river, flow in records.items():
+        early = flow.index.year < np.median(flow.index.year)
+        row(f"{river}: model of the first half", errors(flow[~early], simulated(flow[early])))
+        row(f"{river}: the first half itself", errors(flow[~early], flow[early]))
+    print("\n| Design | Records | Coverage |\n|---|---|---|")
+    kanda = {"rate": 0.69, "jump": 1644, "recession": 0.88}
+    monthly = {"years": 48, "step": "pentad", "season": "month"}
+    coverage("No base flow, by month", SHOT(**kanda), 40, **monthly)
+    coverage("Model I, by month", SHOT(**kanda, baseflow=96), 40, baseflow="averaged", **monthly)
+    coverage("Model II, by month", SHOT(**kanda, baseflow=96), 40, baseflow="continuous", **monthly)
+    coverage(
+        "Model II, 20 years of days", SHOT(rate=0.1, jump=50, recession=0.2, baseflow=5), 200, 20, baseflow="continuous"
+    )
+    coverage("Double, 30 years of days", DOUBLE(**DOUBLE.example), 60, 30)
 
 
 if __name__ == "__main__":

@@ -1,34 +1,58 @@
 """Weiss's double shot noise: a quick and a slow component, whose cumulants and covariances add."""
 
 import numbers
+from collections.abc import Sequence
 from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 import freqkit as fk
 from freqkit.numerics import Array, Seed
-from freqkit_processes.shot_noise import matching, periods, theory
-from freqkit_processes.shot_noise.single import RHO_RANGE
-from freqkit_processes.shot_noise.streamflow import Streamflow
+from freqkit_processes.shot_noise import matching, periods
+from freqkit_processes.shot_noise.calibration import calibrate
+from freqkit_processes.shot_noise.envelope import by_envelope
+from freqkit_processes.shot_noise.reporting import fit_of
+from freqkit_processes.shot_noise.uses import River
 
 NAMES = [f"{speed}_{name}" for speed in ("quick", "slow") for name in ("rate", "jump", "recession")]
 # Candidate days that the slow flow takes to rise, and the quantiles by which one is chosen.
 RISE_DAYS = (7, 15, 30, 60, 120, 240)
+USUAL_RISE = 30
 QUANTILES = np.linspace(0.05, 0.95, 19)
 SIMULATED_STEPS = 100_000
 HIGHEST_RATE = 50
 TOLERABLE_MISFIT = 0.05
 
 
-class DoubleShotNoise(Streamflow):
+class DoubleShotNoise(River):
     """The sum of two shot noises, ``quick_*`` and ``slow_*``, above ``baseflow``."""
 
     name = "double_shot_noise"
     parameters = tuple(map(fk.Parameter.scale, [*NAMES, "baseflow"]))
     example = MappingProxyType(dict(zip(NAMES, (0.15, 60.0, 1.0, 0.2, 3.0, 0.04), strict=True)))
+
+    def __call__(self, *, annual_sd: float = 0.0, loss: float = 0.0, **params: Any) -> Self:
+        """The process with these parameters.
+
+        Args:
+            annual_sd: The s.d. of the log of a factor on the pulses, which wanders from year to year.
+            loss: What the channel takes from the flow, so that the river is dry below it.
+            **params: Each a number, or twelve from January on.
+        """
+        if not all(isinstance(each, numbers.Real) and 0 <= float(each) < np.inf for each in (annual_sd, loss)):
+            raise fk.DataError("annual_sd and loss must each be one number; give 0 or more.")
+        bound = super().__call__(**params)
+        bound.annual_sd, bound.loss = annual_sd, loss
+        return bound
+
+    def with_fit(self, fit: fk.Process.Fit) -> Self:
+        """The process with a fit's parameters, and with the ``annual_sd`` and ``loss`` of its settings."""
+        bound = super().with_fit(fit)
+        bound.annual_sd, bound.loss = (fit.settings.get(name, 0.0) for name in ("annual_sd", "loss"))
+        return bound
 
     def _components(self) -> list[tuple[Array, Array, Array]]:
         values = [getattr(self, name) for name in NAMES]
@@ -51,50 +75,84 @@ class DoubleShotNoise(Streamflow):
             data: Daily flow, gaps allowed.
             step: ``"day"`` or ``"pentad"``.
             season: ``"month"``, or None for the whole year.
-            method: ``"envelope"`` matches the slow component to the flow's lower envelope and the quick one
-                to what remains: it reproduces the flow, but its parameters are biased. ``"simulation"`` goes
-                on from there by simulated moments. It is the default for the whole year, and only for that.
+            method: ``"envelope"`` matches the slow component to the flow's lower envelope and the quick one to what
+                remains. ``"simulation"`` goes on from there by simulated moments, and is the default for the whole
+                year. ``"calibrated"``, the default by month, adjusts the process and passes it through a rating,
+                until it has the record's monthly means, flow duration, dry days, floods and swings between years.
             baseflow: A known base flow, since a record cannot tell it from the slow component. By default
-                the lowest flow for ``"envelope"``, and 0 for ``"simulation"``.
-            rise: The days that the envelope takes to rise. By default, whichever of 7 to 240 gives the
-                simulated flow-duration curve nearest to the observed one.
-            seed: For that choice and the standard errors.
+                the lowest flow for ``"envelope"``, and otherwise 0.
+            rise: The days that the envelope takes to rise. By default 30 for ``"calibrated"``, and otherwise
+                whichever of 7 to 240 gives the flow-duration curve nearest to the observed one.
+            seed: For the simulations that a fit makes.
         """
         if rise is not None and not rise > 0:
             raise fk.DataError(f"rise={rise!r} is not a time; give a positive number of days.")
         flow, notes = periods.period_means(data, step, season)
-        methods = ["envelope"] if season == "month" else ["simulation", "envelope"]
+        methods = ["calibrated", "envelope"] if season == "month" else ["simulation", "envelope"]
         method = method or methods[0]
         fk.check_choice(f"method for a fit by {season or 'year'}", method, methods)
         if baseflow is None:
             baseflow = float(flow.min()) if method == "envelope" else 0.0
         if not isinstance(baseflow, numbers.Real) or not 0 <= float(baseflow) <= flow.min():
             raise fk.DataError(f"baseflow={baseflow!r} is not a flow from 0 to {flow.min():g}; give one.")
-        rises = [rise] if rise else RISE_DAYS
-        fits = [self._by_envelope(flow, step, season, days, float(baseflow), seed) for days in rises]
-        offset = 0.01 * flow.mean()  # keeps zero flows in the comparison
+        moments = periods.check_moments(periods.resampled_moments(flow, season == "month", seed, 0))
+        settings = {"step": step, "season": season or "year", "method": method}
+        if method == "calibrated":
+            fit = self._by_calibration(flow, moments, settings | {"rise": rise or USUAL_RISE}, float(baseflow), seed)
+        else:
+            fit = self._by_envelope(flow, moments, settings, [rise] if rise else RISE_DAYS, float(baseflow), seed)
+        if method == "simulation":
+            fit = self._by_simulation(flow, fit, seed)
+        else:
+            template = "Rates are per step. These parameters serve to simulate and are biased, so they have no limits."
+            fit.notes.append(fk.Note(template))
+        if baseflow:
+            fit.notes.append(fk.Note("No simulated flow falls below {base:g}.", base=float(baseflow)))
+        fit.notes += notes
+        return fit
+
+    def _has_closed_forms(self) -> bool:
+        return not (self._monthly() or self.annual_sd or self.loss)
+
+    def _fit_of(
+        self, flow: pd.Series, components: Array, base: float, moments: Array, settings: dict[str, Any]
+    ) -> fk.Process.Fit:
+        """For components (6, 1 + replicates, seasons)."""
+        estimates = np.concatenate([components, np.full_like(components[:1], base)])
+        return fit_of(self.parameter_names, flow, estimates, moments, settings)
+
+    def _by_envelope(
+        self, flow: pd.Series, moments: Array, settings: dict[str, Any], rises: Sequence[float], base: float, seed: Seed
+    ) -> fk.Process.Fit:
+        fits, offset = [], 0.01 * flow.mean()  # keeps zero flows in the comparison
+        for rise in rises:
+            found = by_envelope(flow, settings["step"], settings["season"] == "month", rise, base, seed)
+            if (found[:, moments[2, 0] > 0] > 0).all():
+                fits.append(self._fit_of(flow, found[:, None], base, moments, settings | {"rise": rise}))
+        if not fits:
+            raise fk.FitError("The flow does not part into a quick and a slow component; use shot_noise.")
 
         def misfit(fit: fk.Process.Fit) -> float:
             simulated = self.with_fit(fit).simulate(50_000, seed=seed).quantile(QUANTILES)
             return float((np.log((simulated + offset) / (flow.quantile(QUANTILES) + offset)) ** 2).sum())
 
-        fits = [fit for fit in fits if np.isfinite(fit.params.to_numpy()).all()]
-        if not fits:
-            raise fk.FitError("The flow does not part into a quick and a slow component; use shot_noise.")
-        best = min(fits, key=misfit)
-        if method == "simulation":
-            best = self._by_simulation(flow, best, seed)
-        else:
-            best.notes.append(
-                fk.Note(
-                    "The envelope's parameters reproduce the flow but are biased; "
-                    "their standard errors take the rise time and the base flow as known."
-                )
-            )
-        if baseflow:
-            best.notes.append(fk.Note("No simulated flow falls below {base:g}.", base=float(baseflow)))
-        best.notes += notes
-        return best
+        return min(fits, key=misfit)
+
+    def _by_calibration(
+        self, flow: pd.Series, moments: Array, settings: dict[str, Any], base: float, seed: Seed
+    ) -> fk.Process.Fit:
+        # Not the stream that the same seed would simulate, which would flatter the fit.
+        stream = np.random.default_rng(seed).integers(2**32)
+
+        def simulate(components: Array, annual_sd: float, years: int) -> pd.Series:
+            process = self(**dict(zip(NAMES, components, strict=True)), annual_sd=annual_sd)
+            return process.simulate(years=years, seed=stream, step=settings["step"])
+
+        components, annual_sd, loss, rating = calibrate(flow - base, settings["step"], settings["rise"], simulate)
+        fit = self._fit_of(flow, components[:, None], base, moments, settings | {"annual_sd": annual_sd, "loss": loss})
+        fit.data["rating"] = rating
+        fit.notes.append(fk.Note("The fit also holds a rating, which its parameters alone do not give back."))
+        return fit
 
     def _by_simulation(self, flow: pd.Series, start: fk.Process.Fit, seed: Seed) -> fk.Process.Fit:
         if flow.count() < matching.FEWEST_STEPS:
@@ -114,10 +172,9 @@ class DoubleShotNoise(Streamflow):
         estimates, misfit = matching.match(flow.to_numpy(), simulate, start.params[NAMES].to_numpy(), seed)
         if estimates[2, 0] < estimates[5, 0]:
             estimates = np.roll(estimates, 3, axis=0)
-        moments = periods.resampled_moments(flow, False, seed)
-        estimates = np.vstack([estimates, np.full(estimates.shape[1], base)])[..., None]
+        moments = periods.resampled_moments(flow, False, seed, 0)
         settings = {"step": start.settings["step"], "season": "year", "method": "simulation"}
-        fit = self._report(flow, estimates, moments, settings)
+        fit = self._fit_of(flow, estimates[..., None], base, moments, settings)
         fit.notes.append(fk.Note("The matched statistics are off by {misfit:.1%} (r.m.s.).", misfit=misfit))
         if misfit > TOLERABLE_MISFIT:
             fit.warnings.append(
@@ -127,55 +184,3 @@ class DoubleShotNoise(Streamflow):
                 )
             )
         return fit
-
-    def _by_envelope(
-        self, flow: pd.Series, step: str, season: str | None, rise: float, base: float, seed: Seed
-    ) -> fk.Process.Fit:
-        monthly, days = season == "month", 365.25 / 72 if step == "pentad" else 1.0
-        with np.errstate(all="ignore"):
-            total = periods.resampled_moments(flow, monthly, seed)
-            try:
-                slow = periods.resampled_moments(_envelope(flow, -np.expm1(-days / rise)), monthly, seed)
-            except fk.FitError:
-                slow = total * np.nan
-            # Each component keeps a twentieth of the variance or more, so that both stay defined.
-            slow_variance = np.minimum(slow[2] ** 2, 0.95 * total[2] ** 2)
-            quick_variance = total[2] ** 2 - slow_variance
-            quick_rho = (total[4] * total[2] ** 2 - slow[4] * slow_variance) / quick_variance
-            estimates = []
-            for mean, variance, rho in (
-                (total[1] - slow[1], quick_variance, quick_rho),
-                (slow[1] - base, slow_variance, slow[4]),
-            ):
-                recession = theory.recession_for(np.clip(rho, *RHO_RANGE))
-                rate, jump = theory.pulses_for(mean, variance, recession)
-                if monthly:
-                    rate = _inflow(mean, recession, 365.25 / 12 / days) / jump
-                estimates += [rate, jump, recession]
-        settings = {"step": step, "season": season or "year", "method": "envelope", "rise": rise}
-        return self._report(flow, np.stack([*estimates, np.full_like(total[1], base)]), total, settings)
-
-
-def _envelope(flow: pd.Series, share: float) -> pd.Series:
-    """Follows the flow down at once, and up by ``share`` of the difference a step."""
-    level, levels = float(flow.median()), []
-    for value in flow.tolist():
-        if value == value:
-            level = min(value, level + share * (value - level))
-        levels.append(level)
-    return pd.Series(levels, flow.index).where(flow.notna())
-
-
-def _inflow(mean: Array, recession: Array, steps: float) -> Array:
-    """Each month's rate × jump that keeps the monthly means, given what carries over from earlier months."""
-    inflow, identity = np.full_like(mean, np.nan), np.eye(12)
-    previous = np.roll(identity, -1, axis=1)
-    for row in np.flatnonzero((mean > 0).all(axis=1) & np.isfinite(recession).all(axis=1)):
-        u = recession[row] * steps
-        # The month's end state and its mean, as linear maps of the levels that each month tends to.
-        ends = np.linalg.solve(identity - np.exp(-u)[:, None] * previous, np.diag(-np.expm1(-u)))
-        carried = -np.expm1(-u) / u
-        response = carried[:, None] * (previous @ ends) + np.diag(1 - carried)
-        relative = response * mean[row] / mean[row][:, None]
-        inflow[row] = optimize.lsq_linear(relative, np.ones(12), (0.01, np.inf), "bvls").x * mean[row] * recession[row]
-    return inflow

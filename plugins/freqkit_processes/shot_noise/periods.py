@@ -13,6 +13,7 @@ REPLICATES = 200
 # A record with fewer years than this, or without dates, is resampled in as many equal blocks.
 BLOCKS = 20
 FEWEST_PAIRS = 8
+STEPS_A_YEAR = {"day": 365.25, "pentad": 72.0}
 
 
 def calendar(first: Any, last: Any, step: str) -> pd.DatetimeIndex:
@@ -61,43 +62,67 @@ def period_means(data: Any, step: str, season: str | None) -> tuple[pd.Series, l
     return flow, [note] if lost else []
 
 
+def latest(today: Any, step: str) -> tuple[pd.Timestamp, float]:
+    """The start of the last period that has a flow, and its mean flow so far."""
+    known = pd.Series(today if isinstance(today, pd.Series | dict) else {}, dtype=float).dropna()
+    if not len(known) or known.index.dtype.kind in "iuf" or not 0 <= known.iloc[-1] < np.inf:
+        raise fk.DataError("An ensemble starts from a dated flow; give the record, or such as {'2024-05-01': 35.0}.")
+    known = known.set_axis(pd.to_datetime(known.index).tz_localize(None)).sort_index()
+    start = calendar(known.index[-1] - np.timedelta64(6, "D"), known.index[-1], step)[-1]
+    return start, float(known[start:].mean())
+
+
 def seasons(flow: pd.Series, monthly: bool) -> Array:
     """Each period's season, counted from 0."""
     return np.asarray(flow.index.month) - 1 if monthly else np.zeros(len(flow), int)
 
 
-@quiet
-def resampled_moments(flow: pd.Series, monthly: bool, seed: Seed, replicates: int = REPLICATES) -> Array:
-    """Count, mean, s.d., skew (divisor n) and lag-one correlation, as (5, 1 + replicates, seasons).
+def filled(by_month: Array) -> Array:
+    """With a value from the neighbouring months for each that has none."""
+    known = np.flatnonzero(np.isfinite(by_month)) if np.ndim(by_month) else ()
+    return np.interp(np.arange(12), known, by_month[known], period=12) if 0 < len(known) < 12 else by_month
 
-    The first row is the record's and the rest resample its years. Pairs never span two months or a gap.
-    """
-    season, width = seasons(flow, monthly), 12 if monthly else 1
+
+def resampled_moments(flow: pd.Series, monthly: bool, seed: Seed, replicates: int = REPLICATES) -> Array:
+    """As `block_moments`. The first row is the record's and the rest resample its years."""
     block = np.arange(len(flow)) * BLOCKS // len(flow)
     if isinstance(flow.index, pd.DatetimeIndex):
         year = np.asarray(flow.index.year) - flow.index[0].year
         block = year if monthly or year[-1] >= BLOCKS else block
-    blocks, centre = block[-1] + 1, flow.mean()
+    blocks = block[-1] + 1
     draws = np.random.default_rng(seed).multinomial(blocks, np.full(blocks, 1 / blocks), replicates)
-    weights = np.vstack([np.ones(blocks), draws])
+    return block_moments(flow, monthly, block, np.vstack([np.ones(blocks), draws]))
+
+
+def check_moments(moments: Array) -> Array:
+    """Refuse a record of which nothing can be fitted."""
+    if np.isnan(moments[1, 0]).all():
+        raise fk.DataError(f"The record has under {FEWEST_PAIRS} successive pairs of flows; give a longer daily one.")
+    if not (moments[2, 0] > 0).any():
+        raise fk.FitError("The flow does not vary at all; fit another record.", "degenerate")
+    return moments
+
+
+@quiet
+def block_moments(flow: pd.Series, monthly: bool, block: Array, weights: Array) -> Array:
+    """Count, mean, s.d., skew (divisor n) and lag-one correlation, as (5, rows of weights by block, seasons).
+
+    Pairs never span two months or a gap. A season with too few has NaN, and one that does not vary has an s.d. of 0.
+    """
+    season, width, centre = seasons(flow, monthly), 12 if monthly else 1, flow.mean()
+    cell = block * width + season
 
     def total(values: Array, used: Array) -> Array:
-        return weights @ np.bincount((block * width + season)[used], values[used], blocks * width).reshape(-1, width)
+        return weights @ np.bincount(cell, np.where(used, values, 0), weights.shape[1] * width).reshape(-1, width)
 
     x = flow.to_numpy() - centre
     y = np.append(np.where(season[1:] == season[:-1], x[1:], np.nan), np.nan)
     single, paired = ~np.isnan(x), ~np.isnan(x + y)
-    n, pairs = total(np.ones(len(x)), single), total(np.ones(len(x)), paired)
-    if (pairs[0] < FEWEST_PAIRS).any():
-        where = f"Month {pairs[0].argmin() + 1}" if monthly else "The record"
-        raise fk.DataError(
-            f"{where} has only {pairs[0].min():g} successive pairs of flows; give a longer daily record."
-        )
+    n, pairs = total(1.0, single), total(1.0, paired)
     m1, m2, m3 = (total(power, single) / n for power in (x, x * x, x * x * x))
     a, b, aa, bb, ab = (total(term, paired) / pairs for term in (x, y, x * x, y * y, x * y))
-    sd = np.sqrt(m2 - m1**2)
-    if not (varies := sd[0] > 1e-7 * centre).all():
-        where = f"in month {varies.argmin() + 1}" if monthly else "at all"
-        raise fk.FitError(f"The flow does not vary {where}; fit the whole year, or another record.", "degenerate")
+    sd = np.where(m2 - m1**2 > (1e-6 * centre) ** 2, np.sqrt(m2 - m1**2), 0.0)
     rho = (ab - a * b) / np.sqrt((aa - a**2) * (bb - b**2))
-    return np.stack([n, m1 + centre, sd, (m3 - 3 * m1 * m2 + 2 * m1**3) / sd**3, rho])
+    shape = np.where(sd > 0, [(m3 - 3 * m1 * m2 + 2 * m1**3) / sd**3, np.nan_to_num(rho, posinf=0, neginf=0)], np.nan)
+    mean = np.where(m1 + centre > 1e-12 * centre, m1 + centre, 0.0)
+    return np.stack([n, *np.where(pairs[0] >= FEWEST_PAIRS, [mean, sd, *shape], np.nan)])

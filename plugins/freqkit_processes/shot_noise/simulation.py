@@ -9,11 +9,14 @@ from freqkit.numerics import Array
 BLOCK = 2**16
 
 
-def draw_flow(n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool) -> Array:
+def draw_flow(
+    n: int, rng: np.random.Generator, rate: Array, jump: Array, recession: Array, instant: bool, state: Array = None
+) -> Array:
     """n periods' average flow, or the flow at their ends. Parameters may have one entry a period."""
     params = [np.asarray(value) for value in (rate, jump, recession)]
-    state = rng.gamma(params[0].flat[0] / params[2].flat[0], params[1].flat[0])
-    flow, size = np.empty(n), max(1, int(BLOCK / max(1.0, params[0].max())))
+    if state is None:
+        state = rng.gamma(params[0].flat[0] / params[2].flat[0], params[1].flat[0])
+    flow, size = np.empty(n), max(1, int(BLOCK / max(1.0, params[0].mean())))
     for start in range(0, n, size):
         block, count = slice(start, start + size), min(size, n - start)
         nu, theta, b = (value[block] if value.ndim else value for value in params)
@@ -29,6 +32,14 @@ def draw_flow(n: int, rng: np.random.Generator, rate: Array, jump: Array, recess
             flow[block] = (np.append(state, ends[:-1]) * np.expm1(-b) + drained) / -b
         state = ends[-1]
     return flow
+
+
+def draw_wetness(n: int, rng: np.random.Generator, steps_a_year: float) -> Array:
+    """A standard normal that forgets itself within two years."""
+    time = np.arange(n) / steps_a_year + rng.random()
+    knots, year = rng.standard_normal(int(time[-1]) + 2), time.astype(int)
+    angle = np.pi / 2 * (time - year)
+    return knots[year] * np.cos(angle) + knots[year + 1] * np.sin(angle)
 
 
 def recurse(decay: Array, inflow: Array, state: float) -> Array:

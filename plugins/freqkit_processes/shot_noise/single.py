@@ -7,16 +7,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import freqkit as fk
-from freqkit.numerics import Array, Seed, find_root
+from freqkit.numerics import Array, Seed, find_root, quiet
 from freqkit_processes.shot_noise import periods, theory
+from freqkit_processes.shot_noise.carry_over import inflow_for
+from freqkit_processes.shot_noise.reporting import fit_of, name_seasons
 from freqkit_processes.shot_noise.simulation import draw_flow
-from freqkit_processes.shot_noise.streamflow import Streamflow, name_seasons
+from freqkit_processes.shot_noise.theory import RHO_RANGE
+from freqkit_processes.shot_noise.uses import River
 
-# A correlation outside this range is moved to its end: next to none, or next to perfect.
-RHO_RANGE = (0.01, 0.9999)
+# Limits come from up to this many simulated records, as far as this many steps allow.
+RECORDS, STEPS = (40, 200), 1_000_000
 
 
-class ShotNoise(Streamflow):
+class ShotNoise(River):
     """Exponential pulses of mean ``jump`` and Poisson ``rate`` decay at ``recession`` above ``baseflow``."""
 
     name = "shot_noise"
@@ -29,6 +32,13 @@ class ShotNoise(Streamflow):
     def _components(self) -> list[tuple[Array, Array, Array]]:
         return [(self.rate, self.jump, self.recession)]
 
+    def _pulses(self) -> list[tuple[Array, Array, Array]]:
+        ((rate, jump, recession),) = super()._pulses()
+        if self.fitted is not None and self.fitted.settings.get("carry_over") == "corrected":
+            steps = periods.STEPS_A_YEAR[self._step()] / 12
+            rate = inflow_for(rate * jump / recession, recession, steps) / jump
+        return [(rate, jump, recession)]
+
     def fit(
         self,
         data: ArrayLike,
@@ -37,6 +47,7 @@ class ShotNoise(Streamflow):
         season: str | None = None,
         baseflow: str | None = None,
         bias: str | None = None,
+        carry_over: bool = True,
         seed: Seed = 0,
     ) -> fk.Process.Fit:
         """Match the mean, variance and lag-one correlation, and with a base flow the skew.
@@ -47,24 +58,32 @@ class ShotNoise(Streamflow):
             season: ``"month"``, or None for the whole year.
             baseflow: None, ``"averaged"`` (Model I) or ``"continuous"`` (Model II).
             bias: Correct the sample moments by ``"formula"`` or by ``"simulation"``.
+            carry_over: Whether simulations by month allow for the flow that each month inherits, and so keep its
+                mean. The paper's do not. The parameters are the paper's either way.
             seed: For the standard errors and the simulated correction.
         """
         fk.check_choice("base flow", baseflow, [None, "none", "averaged", "continuous"])
         fk.check_choice("bias correction", bias, [None, "none", "formula", "simulation"])
         flow, notes = periods.period_means(data, step, season)
         with np.errstate(all="ignore"):
-            moments = periods.resampled_moments(flow, season == "month", seed)
+            moments = periods.check_moments(periods.resampled_moments(flow, season == "month", seed))
+            sample = moments[1:, 0].copy()
             n, mean, sd, skew, rho = moments
             if bias == "formula":
                 moments[2:] = theory.unbiased(sd, skew, np.minimum(rho, 1 - 5 / n), n)
             elif bias == "simulation":
                 first = _solve(mean[0], sd[0], skew[0], rho[0], baseflow)[0]
                 for i, (rate, jump, recession, _) in enumerate(first.T):
+                    if np.isnan(rate):
+                        continue
                     factors = self(rate=rate, jump=jump, recession=recession).bias_factors(int(n[0, i]), seed=seed)
                     moments[2:, :, i] *= factors.to_numpy()[:, None]
             estimates, no_base, no_memory = _solve(mean, sd, skew, rho, baseflow)
         settings = {"step": step, "season": season or "year", "baseflow": baseflow or "none", "bias": bias or "none"}
-        fit = self._report(flow, estimates, moments, settings)
+        if season == "month":
+            settings["carry_over"] = "corrected" if carry_over else "ignored"
+        fit = fit_of(self.parameter_names, flow, estimates, moments, settings)
+        fit.data["replicates"] = _plausible(self.with_fit(fit), sample, flow.count(), baseflow, seed)
         fit.notes += notes
         fallback = np.where(no_base[0], "no base flow; ", "") + np.where(no_memory[0], "correlation moved", "")
         fit.tables["sample_moments"]["fallback"] = np.strings.strip(fallback, "; ")
@@ -86,17 +105,21 @@ class ShotNoise(Streamflow):
             )
         return fit
 
-    def gamma_approximation(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
+    def gamma_approximation(self, period: ArrayLike = 1.0) -> pd.Series | pd.DataFrame:
         """The gamma with the mean and variance of averages above the base flow, and its ``skew_error``."""
+        if np.ndim(period):
+            return self._curve("period", period, self.gamma_approximation)
         moments = self.moments(period)
         mean = moments["mean"] - self.baseflow
         error = theory.skew_ratio(self.recession * period) - 1 if period else 0.0
         return self._table(shape=mean**2 / moments["variance"], scale=moments["variance"] / mean, skew_error=error)
 
-    def sensitivity(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
+    def sensitivity(self, period: ArrayLike = 1.0) -> pd.Series | pd.DataFrame:
         """Each parameter's relative error for a unit relative error in the lag-one correlation."""
         self._require_parameters()
-        if not period > 0:
+        if np.ndim(period):
+            return self._curve("period", period, self.sensitivity)
+        if not np.asarray(period) > 0:
             raise fk.DataError(f"period={period!r} is not an averaging period; give a positive number of steps.")
         return self._table(**theory.sensitivity(self.recession * period))
 
@@ -115,14 +138,16 @@ class ShotNoise(Streamflow):
             v = 1 / v
         return pd.Series({"shape": shape / v, "scale": scale * factor * v, "rho": rho * v}, dtype=float)
 
-    def time_scale_error(self, factor: float) -> pd.Series:
+    def time_scale_error(self, factor: ArrayLike) -> pd.Series | pd.DataFrame:
         """The relative errors in ``variance`` and ``skew`` of Nagao's rule, from one step to ``factor``.
 
         Below 1, from 1/``factor`` steps to one.
         """
         if self._monthly():
             raise fk.DataError("This needs constant parameters; call the process with one month's.")
-        if not 0 < factor < np.inf:
+        if np.ndim(factor):
+            return self._curve("factor", factor, self.time_scale_error)
+        if not 0 < (factor := float(np.asarray(factor))) < np.inf:
             raise fk.DataError(f"factor={factor!r} is not a ratio of periods; give a positive number.")
         source, target = (1.0, factor) if factor >= 1 else (1 / factor, 1.0)
         gamma, true = self.gamma_approximation(source), self.moments(target)
@@ -154,6 +179,24 @@ class ShotNoise(Streamflow):
         return pd.Series([np.sqrt(true["variance"]), true["skew"], true["rho"]] / means, ["sd", "skew", "rho"])
 
 
+@quiet
+def _plausible(process: ShotNoise, sample: Array, count: int, baseflow: str | None, seed: Seed) -> pd.DataFrame:
+    """Parameters that could have given the sample's moments, to judge by the errors of simulated records.
+
+    Resampling the record cannot show that its skew runs low, and the base flow with it.
+    """
+    records, monthly = int(np.clip(STEPS // count, *RECORDS)), sample.shape[1] == 12
+    seen = np.isfinite(sample[0]).mean()
+    flow = process.simulate(records * (size := round(count / seen)), seed=seed)
+    made = periods.block_moments(flow, monthly, np.arange(len(flow)) // size, np.eye(records))[1:]
+    true = np.reshape(process.moments().to_numpy().T, (4, -1)).copy()
+    true[1] **= 0.5
+    scales = (np.log, np.exp), (np.log, np.exp), (np.arcsinh, np.sinh), (np.arctanh, np.tanh)
+    drawn = [back(on(sample[i]) + on(true[i]) - on(made[i])) for i, (on, back) in enumerate(scales)]
+    estimates = _solve(drawn[0], drawn[1], drawn[2], drawn[3], baseflow)[0]
+    return pd.DataFrame(estimates.reshape(4, -1).T, columns=process.parameter_names)
+
+
 def _solve(mean: Array, sd: Array, skew: Array, rho: Array, model: str | None) -> tuple[Array, Array, Array]:
     """The parameters, and where the base flow and the correlation had no valid solution."""
     usable = np.clip(rho, *RHO_RANGE)
@@ -163,4 +206,8 @@ def _solve(mean: Array, sd: Array, skew: Array, rho: Array, model: str | None) -
         base = mean - 2 * sd / skew / (theory.skew_ratio(recession) if model == "continuous" else 1)
         invalid = (base < 0) | (skew <= 0)
         base = np.where(invalid, 0.0, base)
-    return (np.stack([*theory.pulses_for(mean - base, sd**2, recession), recession, base]), invalid, usable != rho)
+    return (
+        np.stack([*theory.pulses_for(mean - base, sd**2, recession), recession, base]),
+        invalid,
+        np.abs(usable - rho) > 0,
+    )

@@ -9,12 +9,16 @@ from numpy.typing import ArrayLike
 
 import freqkit as fk
 from freqkit.numerics import Array, Seed
-from freqkit_processes.shot_noise import periods, theory, validation
-from freqkit_processes.shot_noise.simulation import draw_flow
+from freqkit_processes.shot_noise import periods, theory
+from freqkit_processes.shot_noise.rating import rated
+from freqkit_processes.shot_noise.simulation import draw_flow, draw_wetness
 
 FIRST_YEAR = 2001
 # A seasonal run starts this many years early, to forget its first state.
 WARM_UP_YEARS = 3
+YEARS_FOR_MOMENTS = 2000
+# An ensemble starts from this many simulated times, of the flows nearest today's within so many days of its date.
+ANALOGUES, WINDOW = 60, 15
 
 
 class Streamflow(fk.Process):
@@ -23,6 +27,7 @@ class Streamflow(fk.Process):
     defaults = MappingProxyType({"baseflow": 0.0})
     closed = ("baseflow",)
     baseflow: Array
+    annual_sd = loss = 0.0
 
     def _components(self) -> list[tuple[Array, Array, Array]]:
         """Each component's rate, jump and recession."""
@@ -59,58 +64,114 @@ class Streamflow(fk.Process):
             index = index if in_years else index[: skipped + n]
             month = np.asarray(index.month) - 1
 
-        def by_period(value: Array) -> Array:
-            return value[month] if np.ndim(value) else value
-
-        flow = by_period(self.baseflow)
-        for rate, jump, recession in self._components():
-            flow = flow + draw_flow(len(index), rng, by_period(rate), by_period(jump), by_period(recession), instant)
+        wetness = draw_wetness(len(index), rng, periods.STEPS_A_YEAR[step]) if self.annual_sd else 0.0
+        flow = self._flow(sum(self._stores(len(index), month, wetness, rng, instant)), month)
         return pd.Series(flow[skipped:], index[skipped:], name="flow", copy=False)
 
-    def moments(self, period: float = 1.0) -> pd.Series | pd.DataFrame:
-        """The stationary ``mean``, ``variance``, ``skew`` and ``rho`` of averages over ``period`` steps.
+    def ensemble(
+        self, today: Any, n: int = 90, *, members: int = 200, seed: Seed = 0, step: str | None = None
+    ) -> pd.DataFrame:
+        """The next n periods, a column for each member, from the last flow of a record or from ``{date: flow}``.
 
-        A period of 0 gives the flow at an instant, with ``rho`` one step apart.
+        How that flow parts into quick and slow is drawn from simulated times that were like it.
+        """
+        step, rng, n = self._step(step), np.random.default_rng(seed), self.count("n", n)
+        date, flow = periods.latest(today, step)
+        index = periods.calendar(date, date + np.timedelta64(6 * n + 6, "D"), step)[1 : n + 1]
+        past = periods.calendar(f"{FIRST_YEAR}", f"{FIRST_YEAR + 400}", step)
+        month, ahead = (np.asarray(each.month) - 1 if self._monthly() else np.zeros(0, int) for each in (past, index))
+        wetness = draw_wetness(len(past), rng, per_year := periods.STEPS_A_YEAR[step])
+        # The same random numbers give the same pulses, so these are the averages and the ends of one run.
+        stream = rng.integers(2**32)
+        means, ends = (
+            np.array(self._stores(len(past), month, wetness, np.random.default_rng(stream), instant))
+            for instant in (False, True)
+        )
+        apart = np.abs((past.day_of_year - date.day_of_year + 182) % 365 - 182)
+        made = np.where(apart <= WINDOW, self._flow(means.sum(axis=0), month), np.nan)
+        if np.isnan(made).all():
+            raise fk.DataError(f"The record has no flows near {date:%d %B}, so no ensemble can start there.")
+        alike = np.flatnonzero(np.abs(made - flow) <= np.sort(np.abs(made - flow))[ANALOGUES])
+        picks = rng.choice(alike, self.count("members", members))
+        # Scale each state, so that it gives just today's flow.
+        grid = np.geomspace(1e-3, 1e3, 601)
+        months = np.full(len(grid), date.month - 1) if len(month) else month
+        memory, runs = np.cos(np.pi / 2 * np.minimum(np.arange(1, n + 1) / per_year, 1)), []
+        for pick in picks:
+            scale = np.interp(flow, self._flow(grid * means[:, pick].sum(), months), grid) if flow else 1.0
+            later = memory * wetness[pick] + np.sqrt(1 - memory**2) * draw_wetness(n, rng, per_year)
+            runs.append(self._flow(sum(self._stores(n, ahead, later, rng, False, scale * ends[:, pick])), ahead))
+        return pd.DataFrame(np.transpose(runs), index).rename_axis(columns="member")
+
+    def moments(self, period: ArrayLike = 1.0, *, stationary: bool | None = None) -> pd.Series | pd.DataFrame:
+        """The ``mean``, ``variance``, ``skew`` and ``rho`` of averages over ``period`` steps, or over each of several.
+
+        Args:
+            period: 0 gives the flow at an instant, with ``rho`` one step apart.
+            stationary: True gives the closed forms, in which each month's parameters have always held. False gives
+                those of a long simulation. By default, the closed forms wherever they describe the simulation.
         """
         self._require_parameters()
-        if not 0 <= period < np.inf:
+        if np.ndim(period):
+            return self._curve("period", period, lambda each: self.moments(each, stationary=stationary))
+        if not 0 <= (period := float(np.asarray(period))) < np.inf:
             raise fk.DataError(f"period={period!r} is not a length of time; give 0 or more steps.")
+        if not (self._has_closed_forms() if stationary is None else stationary):
+            whole = np.unique([np.floor(period), np.ceil(period)]).astype(int)
+            found = [self._simulated_moments(each) for each in whole]
+            found[0] += (found[-1] - found[0]) * (period % 1)
+            return self._table(**dict(zip(("mean", "variance", "skew", "rho"), found[0].squeeze(), strict=True)))
         parts = [theory.cumulants(*component, period) for component in self._components()]
         mean, variance, third, covariance = (sum(part[i] for part in parts) for i in range(4))
         return self._table(
             mean=mean + self.baseflow, variance=variance, skew=third / variance**1.5, rho=covariance / variance
         )
 
-    def validate(self, years: int = 1000, seed: Seed = 0) -> pd.DataFrame:
-        """Observed and simulated values and relative error of moments, flow duration, totals and extremes."""
-        return validation.compare(*self._both(years, seed), self._step())
+    def _has_closed_forms(self) -> bool:
+        return True
 
-    def plot(self, ax: Any = None, years: int = 1000, seed: Seed = 0) -> Any:
-        """Simulated against observed flow, in six panels."""
-        units = self.require_fit("The plot").settings.get("units", "")
-        return validation.plot(*self._both(years, seed), self._step(), units, ax)
+    def _simulated_moments(self, period: int) -> Array:
+        flow = self.simulate(years=YEARS_FOR_MOMENTS, instant=not period)
+        means = flow.rolling(max(period, 1), center=True).mean().iloc[:: max(period, 1)]
+        months = means.groupby(np.asarray(means.index.month) if self._monthly() else np.zeros(len(means)))
+        later = means.shift(-1).to_numpy()
+        rho = [
+            means.iloc[rows].corr(pd.Series(later[rows], means.index[rows])) if means.iloc[rows].std() > 0 else np.nan
+            for rows in months.indices.values()
+        ]
+        return np.array([months.mean(), months.var(), months.skew(), rho])
 
-    def return_level(
-        self, periods: ArrayLike, *, tail: str = "upper", years: int = 5000, seed: Seed = 0
-    ) -> pd.DataFrame:
-        """The ``level`` of the year's highest (for ``tail="lower"``, lowest) step, from simulated years."""
-        fk.check_choice("tail", tail, ["upper", "lower"])
-        wanted = np.atleast_1d(np.asarray(periods, float))
-        if not np.all((wanted > 1) & (wanted <= years / 10)):
-            raise fk.DataError(f"Return periods {periods!r} must exceed 1 and be at most a tenth of years={years}.")
-        extremes = validation.annual_extremes(self.simulate(years=years, seed=seed), self._step())
-        level = (
-            np.quantile(extremes["max"], 1 - 1 / wanted)
-            if tail == "upper"
-            else np.quantile(extremes["min"], 1 / wanted)
-        )
-        return pd.DataFrame({"level": level}, pd.Index(wanted, name="period"))
+    def _pulses(self) -> list[tuple[Array, Array, Array]]:
+        """The components as they are simulated. A month without an estimate takes its neighbours'."""
+        return [(periods.filled(rate), periods.filled(jump), periods.filled(b)) for rate, jump, b in self._components()]
 
-    def _both(self, years: int, seed: Seed) -> tuple[pd.Series, pd.Series]:
-        observed = self.require_fit("Validation").data["observed"]["flow"]
-        if isinstance(observed.index, pd.DatetimeIndex):
-            return observed, self.simulate(years=years, seed=seed)
-        return observed, self.simulate(365 * years, seed=seed)
+    def _stores(
+        self, n: int, month: Array, wetness: Array, rng: np.random.Generator, instant: bool, states: Array = None
+    ) -> list[Array]:
+        factor, stores = np.exp(self.annual_sd * wetness - self.annual_sd**2 / 2), []
+        for i, component in enumerate(self._pulses()):
+            rate, jump, recession = (_by_period(value, month) for value in component)
+            state = None if states is None else states[i]
+            stores.append(draw_flow(n, rng, rate, jump * factor, recession, instant, state))
+        return stores
+
+    def _flow(self, stored: Array, month: Array) -> Array:
+        stored = np.maximum(stored - self.loss, 0) if self.loss else stored
+        if self.fitted is not None and "rating" in self.fitted.data:
+            stored = rated(stored, self.fitted.data["rating"])
+        flow = stored + _by_period(self.baseflow, month)
+        if len(month) and self.fitted is not None and (unfitted := self.fitted.params.isna().any(axis=1)).any():
+            # Such a month is as it was in the record: constant, or not known.
+            seen = self.fitted.tables["sample_moments"]["mean"].to_numpy()
+            flow = np.where(unfitted.to_numpy()[month], seen[month], flow)
+        return flow
+
+    def _curve(self, name: str, values: Any, table_at: Any) -> pd.DataFrame:
+        """A table with a row for each value, or for each value and month."""
+        tables = {each: table_at(each) for each in np.ravel(values).tolist()}
+        if not tables:
+            raise fk.DataError(f"{name} is empty; give one or more numbers.")
+        return pd.concat(tables, names=[name]) if self._monthly() else pd.DataFrame(tables).T.rename_axis(name)
 
     def _step(self, given: str | None = None) -> str:
         step = str(self.fitted.settings["step"]) if self.fitted else given or "day"
@@ -129,48 +190,6 @@ class Streamflow(fk.Process):
             return pd.DataFrame(columns, pd.RangeIndex(1, 13, name="month"))
         return pd.Series({name: float(value) for name, value in columns.items()})
 
-    def _report(self, flow: pd.Series, estimates: Array, moments: Array, settings: dict[str, Any]) -> fk.Process.Fit:
-        """The fit for estimates (parameters, 1 + replicates, seasons), with its warnings."""
-        monthly = estimates.shape[-1] == 12
-        index = pd.RangeIndex(1, 13, name="month") if monthly else pd.Index(["year"], name="season")
-        params = pd.DataFrame(estimates[:, 0].T, index, self.parameter_names)
-        bse = pd.DataFrame([pd.DataFrame(replicates[1:]).std() for replicates in estimates], params.columns).T.set_axis(
-            index
-        )
-        season = periods.seasons(flow, monthly)
-        below = np.bincount(season, flow < params["baseflow"].to_numpy()[season]) / moments[0, 0]
-        table = pd.DataFrame(moments[1:, 0].T, index, ["mean", "sd", "skew", "rho"]).assign(below_baseflow=below)
-        fit = self.Fit(
-            params if monthly else params.iloc[0].rename(None),
-            int(flow.count()),
-            bse if monthly else bse.iloc[0].rename(None),
-            tables={"sample_moments": table},
-            data={"observed": flow.to_frame("flow")},
-            settings=settings,
-        )
-        fit.notes.append(
-            fk.Note(
-                "Rates are per step. Standard errors come from {count} resamples of the record's years or blocks.",
-                count=periods.REPLICATES,
-            )
-        )
-        if lost := int(np.isnan(estimates[:, 1:]).any(axis=(0, 2)).sum()):
-            fit.notes.append(fk.Note("{count} resamples had no solution in some season.", count=lost))
-        # A tenth of the record below the base flow takes in the droughts that designs are made for.
-        if (high := below > 0.1).any():
-            fit.warnings.append(
-                fk.Note(
-                    "The base flow lies above up to {share:.0%} of the observed flows ({seasons}), "
-                    "so simulated droughts are too mild; use double_shot_noise for low flows.",
-                    share=float(below.max()),
-                    seasons=name_seasons(high),
-                )
-            )
-        return fit
 
-
-def name_seasons(chosen: Array) -> str:
-    """The seasons where ``chosen`` holds, for a note."""
-    if len(chosen) == 1:
-        return fk.Note("the whole year")
-    return fk.Note("month {months}", months=", ".join(map(str, np.flatnonzero(chosen) + 1)))
+def _by_period(value: Array, month: Array) -> Array:
+    return value[month] if np.ndim(value) else value

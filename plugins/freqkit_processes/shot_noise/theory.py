@@ -6,6 +6,9 @@ import numpy as np
 
 from freqkit.numerics import Array, find_root
 
+# A correlation outside this range is moved to its end: next to none, or next to perfect.
+RHO_RANGE = (0.01, 0.9999)
+
 
 def _remainder(u: Array, order: int) -> Array:
     """exp(-u) less its Taylor terms below ``order``, without cancellation at small u."""

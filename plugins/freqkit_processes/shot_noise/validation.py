@@ -1,5 +1,6 @@
 """Simulated against observed flow."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,40 +11,61 @@ from freqkit_processes.shot_noise.periods import lengths, resampled_moments
 
 EXCEEDANCE = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 SEASONS = {"Dec-Feb": (12, 1, 2), "Mar-May": (3, 4, 5), "Jun-Aug": (6, 7, 8), "Sep-Nov": (9, 10, 11)}
+# The monthly spread and shape are shown, and not judged: a record gives them too roughly.
+TOLERANCES = {"mean": 0.03, "monthly mean": 0.1, "duration": 0.2, "annual mean": 0.25, "annual maximum": 0.25}
+TOLERANCES |= {"annual minimum": 0.4, "seasonal total": 0.5}
+MARGINS = {"dry share": 0.05} | {f"monthly {name}": np.inf for name in ("sd", "skew", "rho")}
 
 
-def annual_extremes(flow: pd.Series, step: str) -> pd.DataFrame:
-    """The highest and lowest period of each calendar year that is 90% complete."""
-    years = flow.groupby(flow.index.year)
-    return years.agg(["max", "min"])[years.count() >= 0.9 * (72 if step == "pentad" else 365)]
+def by_year(flow: pd.Series, year_start: int = 1) -> pd.DataFrame:
+    """The ``mean``, ``max`` and ``min`` of each year that is 90% as complete as the fullest."""
+    years = flow.groupby(np.asarray(flow.index.year) + (flow.index.month >= year_start if year_start > 1 else 0))
+    return years.agg(["mean", "max", "min"])[years.count() >= 0.9 * years.count().max()]
+
+
+def totals(flow: pd.Series, step: str, seasons: Mapping[str, Iterable[int]]) -> dict[str, pd.Series]:
+    """Each season's volume, in each year that has all of it."""
+    days, month, year, found = lengths(flow.index, step), np.asarray(flow.index.month), np.asarray(flow.index.year), {}
+    for name, months in seasons.items():
+        months = list(months)
+        inside = np.isin(month, months)
+        turn = (year + (month >= months[0]) - year[0])[inside]
+        volume, length = np.bincount(turn, (flow.to_numpy() * days)[inside]), np.bincount(turn, days[inside])
+        found[name] = pd.Series(volume[length >= max(length.max(initial=0) - 1, 28 * len(months))]).dropna()
+    return found
 
 
 def statistics(flow: pd.Series, step: str) -> pd.Series:
     """The figures that are compared, by statistic and place."""
-    rows = {("mean", "all"): flow.mean()}
-    rows |= {("duration", f"{share}%"): flow.quantile(1 - share / 100) for share in EXCEEDANCE}
+    rows = {("mean", "all"): flow.mean(), ("dry share", "all"): (flow == 0).sum() / flow.count()}
+    levels = flow.quantile(1 - np.array(EXCEEDANCE) / 100)
+    rows |= {("duration", f"{share}%"): level for share, level in zip(EXCEEDANCE, levels, strict=True)}
     if isinstance(flow.index, pd.DatetimeIndex):
         moments = resampled_moments(flow, True, 0, 0)[1:, 0]
         for name, values in zip(("mean", "sd", "skew", "rho"), moments, strict=True):
             rows |= {(f"monthly {name}", str(month)): value for month, value in enumerate(values, 1)}
-        days, month = lengths(flow.index, step), flow.index.month
-        parts = pd.DataFrame({"volume": flow * days, "days": flow.notna() * days, "periods": flow.isna()})
-        for name, months in SEASONS.items():
-            inside = month.isin(months)
-            sums = parts[inside].groupby((flow.index.year + (month == 12))[inside]).sum()
-            totals = sums["volume"][(sums["days"] >= 90) & (sums["periods"] == 0)]
-            rows |= {("seasonal total", f"{name} mean"): totals.mean(), ("seasonal total", f"{name} sd"): totals.std()}
-        extremes = annual_extremes(flow, step)
+        for name, volumes in totals(flow, step, SEASONS).items():
+            rows |= {
+                ("seasonal total", f"{name} mean"): volumes.mean(),
+                ("seasonal total", f"{name} sd"): volumes.std(),
+            }
+        years = by_year(flow)
+        rows["annual mean", "sd"] = years["mean"].std()
         for period in (2, 10):
-            rows["annual maximum", f"{period}-year"] = extremes["max"].quantile(1 - 1 / period)
-            rows["annual minimum", f"{period}-year"] = extremes["min"].quantile(1 / period)
+            rows["annual maximum", f"{period}-year"] = years["max"].quantile(1 - 1 / period)
+            rows["annual minimum", f"{period}-year"] = years["min"].quantile(1 / period)
     return pd.Series(rows).rename_axis(["statistic", "at"])
 
 
-def compare(observed: pd.Series, simulated: pd.Series, step: str) -> pd.DataFrame:
-    """Both sets of figures, and the relative error."""
-    table = pd.DataFrame({"observed": statistics(observed, step), "simulated": statistics(simulated, step)})
-    return table.assign(error=table["simulated"] / table["observed"] - 1).sort_index(level=0, sort_remaining=False)
+def histograms(observed: pd.Series, simulated: pd.Series, bins: int) -> pd.DataFrame:
+    """Each month's shares of flows by class. The last class is open."""
+    tables = {}
+    for month, seen in observed.dropna().groupby(lambda time: time.month):
+        edges = np.append(np.linspace(0, seen.quantile(0.98) or 1.0, bins), np.inf)
+        flows = {"observed": seen, "simulated": simulated[simulated.index.month == month]}
+        shares = {name: np.histogram(flow, edges)[0] / len(flow) for name, flow in flows.items()}
+        tables[month] = pd.DataFrame({"upper": edges[1:]} | shares, pd.Index(edges[:-1], name="lower"))
+    return pd.concat(tables, names=["month"])
 
 
 def plot(observed: pd.Series, simulated: pd.Series, step: str, units: str, ax: Any) -> Any:
@@ -55,10 +77,7 @@ def plot(observed: pd.Series, simulated: pd.Series, step: str, units: str, ax: A
         axes[0].semilogy(share, flow.quantile(1 - share / 100), style, label=name)
         if not dated:
             continue
-        figures, extremes = (
-            statistics(flow, step).sort_index(level=0, sort_remaining=False),
-            annual_extremes(flow, step),
-        )
+        figures, extremes = (statistics(flow, step).sort_index(level=0, sort_remaining=False), by_year(flow))
         for panel, statistic in zip(axes[1:3], ("mean", "sd"), strict=True):
             panel.plot(range(1, 13), figures[f"monthly {statistic}"].to_numpy(), style)
             panel.set(title=f"Monthly {statistic}", xlabel="Month", ylabel=label)

@@ -82,6 +82,7 @@ class TableReader(fk.Reader):
             own = {flag: rest[flag] for flag, owners in flags.items() if name in owners}
             values, facts = self._column(cells, file, separator, index, statements, measured, own)
             columns[name], attrs["columns"][name] = _labels(cells, values) if name in keys else values.to_numpy(), facts
+        attrs["flags"] = list(flags)
         if len(measured) == 1:
             attrs["column"] = measured[0]
             attrs["columns"][measured[0]] = _units_in_column(rest) | attrs["columns"][measured[0]]

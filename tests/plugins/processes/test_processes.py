@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import freqkit as fk
@@ -28,3 +29,27 @@ def test_wildcat_creek(shared, model, march):
     with pytest.warns(fk.FreqkitWarning):
         fit = fk.fit_process(wildcat(shared), "shot_noise", step="pentad", season="month", baseflow=model)
     np.testing.assert_allclose(fit.params.loc[3], march, rtol=1e-3)
+
+
+class Showers(fk.Process):
+    name = "showers"
+    parameters = (fk.Parameter.scale("depth"),)
+
+    def draw(self, n, rng):
+        return rng.exponential(self.depth, n)
+
+    def fit(self, data):
+        return self.Fit({"depth": np.mean(data)}, len(data))
+
+
+@pytest.mark.parametrize("suffix", [".html", ".xlsx"])
+def test_a_strangers_process_is_checked_against_its_record(tmp_path, suffix):
+    depths = np.random.default_rng(0).exponential(4, 600)
+    assert not fk.fit_process(depths, Showers()).validate()["off"].any()
+    with pytest.warns(fk.FreqkitWarning, match=r"share of zeros \(all\) is 0 against 0.50"):
+        fit = fk.fit_process(depths * (np.arange(600) % 2), Showers())
+    assert fit.plot().get_xlabel() == "Observed quantile"
+    fit.report(path := tmp_path / f"showers{suffix}")
+    text = path.read_text() if suffix == ".html" else pd.read_excel(path).to_string()
+    assert "share of zeros" in text
+    assert any("no limits" in note for note in fit.notes)

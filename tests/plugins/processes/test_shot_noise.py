@@ -118,7 +118,6 @@ def test_double_on_wildcat_creek(shared):
         (lambda: SHOT.change_time_scale(1, 1, 0.5, np.nan), "factor"),
         (lambda: fk.fit_process(-FLOW, SHOT), "impossible"),
         (lambda: fk.fit_process(FLOW[:5], SHOT), "too few"),
-        (lambda: fk.fit_process(FLOW[:200], SHOT, season="month"), "Month 8"),
         (lambda: fk.fit_process(FLOW.to_numpy(), SHOT, step="pentad"), "need dates"),
         (lambda: fk.fit_process(pd.concat([FLOW, FLOW]), SHOT), "several flows"),
         (lambda: fk.fit_process(FLOW, SHOT, seasons="month"), "seasons"),

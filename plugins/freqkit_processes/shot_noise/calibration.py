@@ -1,0 +1,117 @@
+"""Adjust a monthly double shot noise until its simulations have the record's means, floods and swings between years.
+
+Each control moves what chiefly sets one statistic. The rating, refitted in every round, holds the flow duration.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from freqkit.numerics import Array, quiet
+from freqkit_processes.shot_noise import periods, theory
+from freqkit_processes.shot_noise.carry_over import inflow_for
+from freqkit_processes.shot_noise.envelope import envelope
+from freqkit_processes.shot_noise.rating import rated, rating_for
+from freqkit_processes.shot_noise.validation import by_year
+
+# The last round is long enough to know the mean this closely, within these years. The others are shares of it.
+PRECISION, YEARS, MOST_YEARS = 0.007, 300, 10_000
+ROUNDS = (*[0.05] * 6, *[0.15] * 6, 0.5, 0.5, 0.5, 1)
+# More pulses a step than this change nothing but the time that they take to draw.
+HIGHEST_RATE = 3.0
+# A month without flow keeps this share of the mean in store.
+DRY = 1e-6
+FEWEST_YEARS = 5
+
+
+@dataclass
+class Controls:
+    """What is adjusted: each month's mean store, a factor on each recession, and the swing between years."""
+
+    means: Array
+    quick: float = 1.0
+    slow: float = 1.0
+    annual_sd: float = 0.0
+
+
+@quiet
+def calibrate(
+    flow: pd.Series, step: str, rise: float, simulate: Callable[[Array, float, int], pd.Series]
+) -> tuple[Array, float, float, pd.DataFrame]:
+    """The components (6, months), ``annual_sd``, ``loss`` and the rating.
+
+    ``simulate`` gives the store in some years, from the components and ``annual_sd``.
+    """
+    _, means, sd, *_ = periods.resampled_moments(flow, True, 0, 0)[:, 0]
+    components, seen = _components_for(flow, step, rise, means, sd), np.isfinite(means)
+    flow = flow.where(seen[flow.index.month - 1])
+    controls, target = Controls(np.maximum(periods.filled(means), DRY * flow.mean())), _swing_and_flood(flow)
+    longest = int(np.clip((np.nan_to_num(target[0], nan=0.5) / PRECISION) ** 2, YEARS, MOST_YEARS))
+    wanted, gains, before = np.append(means, target), np.ones(14), np.zeros(14)
+    for share in ROUNDS:
+        used, annual_sd = components(controls), controls.annual_sd
+        store = simulate(used, annual_sd, max(round(share * longest), YEARS))
+        store = store[seen[(month := np.asarray(store.index.month) - 1)]]
+        loss, rating = rating_for(store.to_numpy(), flow.dropna().to_numpy())
+        made, month = rated(np.maximum(store.to_numpy() - loss, 0), rating), month[seen[month]]
+        figures = [*np.bincount(month, made, 12) / np.bincount(month, minlength=12)]
+        figures += [*_swing_and_flood(pd.Series(made, store.index))]
+        misses = np.where(wanted > 0, np.nan_to_num(np.log(figures / wanted)).clip(-0.7, 0.7), 0.0)
+        # A control that overshoots moves less from then on.
+        gains, before = np.where(misses * before < 0, np.maximum(0.6 * gains, 0.3), gains), misses
+        _adjust(controls, gains * misses, target[0])
+    return used, annual_sd, loss, rating
+
+
+def _swing_and_flood(flow: pd.Series) -> Array:
+    """The annual means' coefficient of variation, and the median annual maximum."""
+    if len(years := by_year(flow)) < FEWEST_YEARS:
+        return np.full(2, np.nan)
+    return np.array([years["mean"].std() / flow.mean(), years["max"].median()])
+
+
+def _adjust(controls: Controls, misses: Array, swing_wanted: float) -> None:
+    """``misses`` are logs of simulated over observed: the twelve means, the swing and the flood."""
+    swing, flood = np.exp(misses[12:])
+    controls.means = controls.means * np.exp(-misses[:12])
+    # With the flow duration fixed, briefer floods are more frequent, so more years have a large one.
+    controls.quick = float(np.clip(controls.quick / flood, 0.3, 4))
+    if controls.slow > 1 or (swing > 1 and not controls.annual_sd):
+        controls.slow = float(np.clip(controls.slow * swing**3, 1, 50))
+    elif swing != 1:
+        variance = controls.annual_sd**2 + np.log((1 + swing_wanted**2) / (1 + (swing * swing_wanted) ** 2))
+        controls.annual_sd = float(np.sqrt(np.clip(variance, 0, 2)))
+
+
+def _components_for(flow: pd.Series, step: str, rise: float, means: Array, sd: Array) -> Callable[[Controls], Array]:
+    """The envelope gives each component its share of the mean and of the variance, and its speed."""
+    slow, steps = envelope(flow, step, rise), periods.STEPS_A_YEAR[step] / 12
+    _, slow_means, slow_sd, *_ = periods.resampled_moments(slow, True, 0, 0)[:, 0]
+    varies = np.where(sd > 0, 1.0, np.nan)
+    of_mean = periods.filled(varies * slow_means / means).clip(0.05, 0.9)
+    of_variance, variation = (
+        periods.filled(varies * (slow_sd / sd) ** 2).clip(0.01, 0.9),
+        periods.filled(varies * sd / means),
+    )
+    rho = np.nan_to_num([(flow - slow).autocorr(), slow.autocorr()], nan=0.5)
+    quick_speed, slow_speed = theory.recession_for(rho.clip(0.05, 1 - 0.02 / steps))
+
+    def components(controls: Controls) -> Array:
+        rows = []
+        for share, variance_share, speed in (
+            (1 - of_mean, 1 - of_variance, quick_speed * controls.quick),
+            (of_mean, of_variance, min(slow_speed, quick_speed / 4) * controls.slow),
+        ):
+            mean = share * controls.means
+            # No flow can fall faster than its recession.
+            falls = np.log(np.maximum(np.roll(mean, 1) / mean, mean / np.roll(mean, -1)))
+            recession = np.maximum(speed, 2 * falls / steps)
+            jump = theory.pulses_for(mean, variance_share * (variation * controls.means) ** 2, recession)[1]
+            inflow = inflow_for(mean, recession, steps)
+            jump = np.maximum(jump, inflow / HIGHEST_RATE / (30.4 / steps))
+            rows += [inflow / jump, jump, recession]
+        return np.stack(rows)
+
+    return components

@@ -1,0 +1,31 @@
+"""The rising curve from the water that the pulses leave in store to the flow. It gives the record's flow duration."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from freqkit.numerics import Array, quiet
+
+KNOTS = 40
+# The outermost knots leave this many of the record's flows beyond them, and at least this share.
+BEYOND, SHARE_BEYOND = 10, 0.002
+
+
+def rating_for(stored: Array, observed: Array) -> tuple[float, pd.DataFrame]:
+    """The store below which the river is dry, and the ``flow`` of each ``store`` above that."""
+    wet, stored = observed[observed > 0], np.sort(stored)
+    loss = float(stored[dry - 1]) if (dry := round(len(stored) * (1 - len(wet) / len(observed)))) else 0.0
+    stored = stored[stored > loss] - loss
+    end = special.logit(np.clip(BEYOND / len(wet), SHARE_BEYOND, 0.3))
+    shares = special.expit(np.linspace(end, -end, KNOTS))
+    store, flow = stored[(shares * len(stored)).astype(int)], np.quantile(wet, shares)
+    # Above the last knot the curve is straight, and keeps the water of the largest floods.
+    excess = [np.maximum(values - knots[-1], 0).mean() for values, knots in ((stored, store), (wet, flow))]
+    return loss, pd.DataFrame({"store": [*store, store[-1] + excess[0]], "flow": [*flow, flow[-1] + excess[1]]})
+
+
+@quiet
+def rated(stored: Array, rating: pd.DataFrame) -> Array:
+    store, flow = rating["store"].to_numpy(), rating["flow"].to_numpy()
+    found = np.exp(np.interp(np.log(stored), np.log(store[:-1]), np.log(flow[:-1]))) * np.minimum(stored / store[0], 1)
+    return found + np.maximum(stored - store[-2], 0) * (flow[-1] - flow[-2]) / (store[-1] - store[-2])
