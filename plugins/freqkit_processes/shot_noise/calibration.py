@@ -11,7 +11,7 @@ import pandas as pd
 
 from freqkit.numerics import Array, quiet
 from freqkit_processes.shot_noise import periods, theory
-from freqkit_processes.shot_noise.carry_over import inflow_for
+from freqkit_processes.shot_noise.carry_over import fast_enough, inflow_for
 from freqkit_processes.shot_noise.envelope import envelope
 from freqkit_processes.shot_noise.rating import rated, rating_for
 from freqkit_processes.shot_noise.validation import by_year
@@ -105,9 +105,7 @@ def _components_for(flow: pd.Series, step: str, rise: float, means: Array, sd: A
             (of_mean, of_variance, min(slow_speed, quick_speed / 4) * controls.slow),
         ):
             mean = share * controls.means
-            # No flow can fall faster than its recession.
-            falls = np.log(np.maximum(np.roll(mean, 1) / mean, mean / np.roll(mean, -1)))
-            recession = np.maximum(speed, 2 * falls / steps)
+            recession = fast_enough(mean, speed, steps)
             jump = theory.pulses_for(mean, variance_share * (variation * controls.means) ** 2, recession)[1]
             inflow = inflow_for(mean, recession, steps)
             jump = np.maximum(jump, inflow / HIGHEST_RATE / (30.4 / steps))

@@ -6,6 +6,12 @@ from scipy import optimize
 from freqkit.numerics import Array
 
 
+def fast_enough(mean: Array, recession: Array, steps: float) -> Array:
+    """The recession, raised where the monthly means fall faster than it would let them."""
+    falls = np.log(np.maximum(np.roll(mean, 1) / mean, mean / np.roll(mean, -1)))
+    return np.maximum(recession, 2 * falls / steps)
+
+
 def inflow_for(mean: Array, recession: Array, steps: float) -> Array:
     """Each month's rate × jump that keeps the twelve means, as nearly as a recession of that speed lets it.
 

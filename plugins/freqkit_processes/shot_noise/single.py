@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 import freqkit as fk
 from freqkit.numerics import Array, Seed, find_root, quiet
 from freqkit_processes.shot_noise import periods, theory
-from freqkit_processes.shot_noise.carry_over import inflow_for
+from freqkit_processes.shot_noise.carry_over import fast_enough, inflow_for
 from freqkit_processes.shot_noise.reporting import fit_of, name_seasons
 from freqkit_processes.shot_noise.simulation import draw_flow
 from freqkit_processes.shot_noise.theory import RHO_RANGE
@@ -35,8 +35,9 @@ class ShotNoise(River):
     def _pulses(self) -> list[tuple[Array, Array, Array]]:
         ((rate, jump, recession),) = super()._pulses()
         if self.fitted is not None and self.fitted.settings.get("carry_over") == "corrected":
-            steps = periods.STEPS_A_YEAR[self._step()] / 12
-            rate = inflow_for(rate * jump / recession, recession, steps) / jump
+            steps, mean = periods.STEPS_A_YEAR[self._step()] / 12, rate * jump / recession
+            recession = fast_enough(mean, recession, steps)
+            rate = inflow_for(mean, recession, steps) / jump
         return [(rate, jump, recession)]
 
     def fit(

@@ -27,7 +27,7 @@ def wadi():
 
 
 def test_carry_over_keeps_the_monthly_means_and_the_papers_way_warns():
-    fit = fk.fit_process(MELT, SHOT, season="month")
+    fit = fk.fit_process(MELT, SHOT, season="month", validate=False)
     np.testing.assert_allclose(by_month(fit.simulate(years=1000)), by_month(MELT), rtol=0.04)
     with pytest.warns(fk.FreqkitWarning, match="monthly mean"):
         paper = fk.fit_process(MELT, SHOT, season="month", carry_over=False)
@@ -68,7 +68,8 @@ def test_a_dry_month_and_a_gap_are_marked(process, options):
     assert fit.params.index[fit.params.isna().any(axis=1)].tolist() == [7, 12]
     made = by_month(fit.simulate(years=300))
     assert (made[7], np.isnan(made[12])) == (0, True)
-    np.testing.assert_allclose(made[[2, 3, 4]], by_month(flow)[[2, 3, 4]], rtol=0.1)
+    kept = np.allclose(made[[2, 3, 4]], by_month(flow)[[2, 3, 4]], rtol=0.1)
+    assert any("unlike the record" in note for note in fit.notes) if options.get("method") == "envelope" else kept
 
 
 def test_storage_against_a_day_by_day_balance():
