@@ -54,6 +54,8 @@ from .procedures.analysis import Analysis as Analysis
 from .procedures.analysis import analyze as analyze
 from .procedures.average import Average as Average
 from .procedures.averaging import average as average
+from .procedures.combination import Combination as Combination
+from .procedures.combination import combine as combine
 from .procedures.compare import compare as compare
 from .procedures.comparison import Comparison as Comparison
 from .procedures.study import estimator_study as estimator_study

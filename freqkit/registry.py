@@ -40,6 +40,10 @@ class Entry(NamedTuple):
     plugin: Plugin
     provider: str
 
+    @property
+    def gives_way(self) -> bool:
+        return self.plugin.gives_way and self.provider == "freqkit"
+
 
 def _contract(kind: str) -> type[Plugin]:
     module = importlib.import_module(f"freqkit.contracts.{kind}")
@@ -80,7 +84,9 @@ class Registry:
         with self._lock:
             if kind not in self._entries:
                 self._discover()
-                self._entries[kind] = list(self._collect(kind))
+                entries = list(self._collect(kind))
+                taken = {name for entry in entries if not entry.gives_way for name in _names(entry.plugin)}
+                self._entries[kind] = [each for each in entries if not (each.gives_way and taken & _names(each.plugin))]
             return self._entries[kind]
 
     def find(self, kind: str, wanted: object) -> Plugin:
@@ -101,6 +107,7 @@ class Registry:
     def add(self, plugin: object) -> None:
         provider = self._as_provider(plugin)
         with self._lock:
+            self._check_hooks(provider)
             for kind, hook in HOOKS.items():
                 for offered in getattr(provider, hook, tuple)() or ():
                     self._check_name_is_free(kind, Entry(_instance(kind, offered), SCRIPT))
@@ -122,9 +129,19 @@ class Registry:
                 raise PluginError(f"{plugin!r} was not registered; pass the object that `register` was given.")
             self._entries.clear()
 
+    def _check_hooks(self, provider: object) -> None:
+        for name in dir(provider):
+            marked = self._manager.parse_hookimpl_opts(provider, name)
+            if (
+                marked
+                and not marked.get("optionalhook")
+                and (hook := marked.get("specname") or name) not in HOOKS.values()
+            ):
+                raise PluginError(str(unknown("hook", hook, HOOKS.values())))
+
     def _check_name_is_free(self, kind: str, new: Entry) -> None:
         for entry in self.entries(kind):
-            if shared := _names(entry.plugin) & _names(new.plugin):
+            if (shared := _names(entry.plugin) & _names(new.plugin)) and not entry.gives_way:
                 raise _clash(kind, min(shared), [entry, new])
 
     @staticmethod
@@ -145,7 +162,8 @@ class Registry:
             name = f"{entry_point.value} ({provider})"
             self._providers[name] = provider
             try:
-                self._manager.register(entry_point.load(), name=name)
+                self._manager.register(loaded := entry_point.load(), name=name)
+                self._check_hooks(loaded)
             except Exception as error:
                 self._report(name, error)
 
@@ -198,7 +216,7 @@ def plugins() -> "pd.DataFrame":
 
 def distribution(name: "FamilyLike") -> "Distribution":
     """The family of that name. A family object or a SciPy continuous distribution is taken too."""
-    if not isinstance(name, str | Plugin) and not inspect.isclass(name):
+    if not isinstance(name, str | Plugin) and not (inspect.isclass(name) and issubclass(name, Plugin)):
         from freqkit.contracts.scipy_family import adapt
 
         name = adapt(name)

@@ -65,7 +65,10 @@ class Distribution(Plugin):
         return derived.tails_from_quantiles(self, x, params)[0]
 
     def start(self, sample: Batch) -> Sequence[Array]:
-        """Rough values of the parameters, each a number or an array with one entry a sample."""
+        """Rough values of the parameters, each a number or an array with one entry a sample.
+
+        If the likelihood may have several maxima, give a list of such tuples, the likeliest first.
+        """
         raise PluginError(f"The family {self.name!r} has no `start` method; add one that returns rough values.")
 
     # Optional closed forms.
@@ -146,6 +149,11 @@ class Distribution(Plugin):
     def parameter_names(self) -> list[str]:
         """The parameters' names, in order."""
         return [parameter.name for parameter in self.parameters]
+
+    def starts(self, sample: Batch) -> Sequence[Sequence[Array]]:
+        """Each candidate that `start` offers."""
+        offered = self.start(sample)
+        return offered if isinstance(offered, list) and isinstance(offered[0], tuple) else [offered]
 
     def defines(self, method: str) -> bool:
         """Whether the family has a method of its own, and not the derived one."""

@@ -15,6 +15,8 @@ class Plugin:
     name: str
     title: str = ""
     aliases: tuple[str, ...] = ()
+    # A built-in that came after the first release leaves its name to any plugin that has it.
+    gives_way = False
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {getattr(self, 'name', '')!r}>"

@@ -41,11 +41,12 @@ class Reparametrized(Distribution):
         raise NotImplementedError
 
     def start(self, sample: Batch) -> Sequence[Array]:
-        *others, last = self.base.start(sample)
-        if self.limit is not None:
-            # Well inside the edge, where this family's own parameters are of a workable size.
-            last = self.limit.side * np.maximum(self.limit.side * last, 0.1)
-        return self.from_base(*others, last)
+        found = []
+        for *others, last in self.base.starts(sample):
+            # Well inside any edge, where this family's own parameters are of a workable size.
+            inside = last if self.limit is None else self.limit.side * np.maximum(self.limit.side * last, 0.1)
+            found.append(tuple(self.from_base(*others, inside)))
+        return found if len(found) > 1 else found[0]
 
     def logpdf(self, x: Array, *params: Array) -> Array:
         return self.base.logpdf(x, *self.to_base(*params))

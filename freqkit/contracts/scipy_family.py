@@ -11,6 +11,7 @@ from freqkit.contracts.batch import Batch
 from freqkit.contracts.distribution import Distribution
 from freqkit.contracts.errors import DataError
 from freqkit.contracts.parameter import Parameter
+from freqkit.contracts.scipy_classes import as_classic
 from freqkit.numerics import Array, quiet
 
 # The start is the trial shape whose quantiles at these probabilities line up best with the sample's.
@@ -27,6 +28,8 @@ def adapt(candidate: Any) -> Any:
             f"{candidate.dist.name}(...) already has its parameters; pass scipy.stats.{candidate.dist.name} "
             "itself, and hold parameters with fixed={...}."
         )
+    if hasattr(candidate, "iccdf"):
+        candidate = as_classic(candidate)
     return ScipyFamily(candidate) if isinstance(candidate, stats.rv_continuous) else candidate
 
 

@@ -128,7 +128,7 @@ class Structure:
         return np.einsum("snk->sk", np.linalg.pinv(design))
 
     @quiet
-    def start(self, batch: Batch) -> tuple[Array, Array]:
+    def start(self, batch: Batch, candidate: int = 0) -> tuple[Array, Array]:
         """Rough coefficients, and the size of a large step in each."""
         sample, trend = batch.rough, 0.0
         first = self.predictors[0]
@@ -139,7 +139,7 @@ class Structure:
             deviations = np.where(sample.exact, sample.values - sample.mean[:, None], 0.0)
             trend = np.einsum("sn,snk->sk", deviations, np.linalg.pinv(design))
             sample = Batch(sample.values - np.einsum("sk,skn->sn", trend, design))
-        values = [np.ravel(value) + np.zeros(len(batch)) for value in self.family.start(sample)]
+        values = [np.ravel(value) + np.zeros(len(batch)) for value in self.family.starts(sample)[candidate]]
         coefficients = self.coefficients(values, batch)
         coefficients[:, first.columns] += trend
 
@@ -148,6 +148,11 @@ class Structure:
             if predictor.fixed is None and predictor.link.name == "identity":
                 units[:, predictor.columns] = self._unit(predictor.parameter, value, values, sample)[:, None]
         return coefficients if self.limit is None else np.clip(coefficients, *self.bounds), units
+
+    @property
+    def candidates(self) -> int:
+        """How many starts the family offers."""
+        return _candidates(self.family)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -163,3 +168,11 @@ class Structure:
                 if other.role == "scale" and other.in_data_units == parameter.in_data_units:
                     return scale
         return sample.std if parameter.in_data_units else np.maximum(np.abs(value), 1.0)
+
+
+@quiet
+def _candidates(family: Distribution) -> int:
+    """Asked once, of a made-up sample, so that a plain fit pays nothing for it."""
+    if (count := vars(family).get("_candidates")) is None:
+        count = vars(family)["_candidates"] = len(family.starts(Batch(np.exp(np.linspace(1, 3, 20))[None])))
+    return int(count)

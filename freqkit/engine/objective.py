@@ -1,5 +1,7 @@
 """A smooth function of the coefficients, one for each sample of a batch, that an estimator maximises."""
 
+from functools import cached_property
+
 import numpy as np
 
 from freqkit.contracts import Batch, Structure
@@ -28,6 +30,11 @@ class Objective:
         self.structure, self.batch = structure, batch
         self.start, self.units = structure.start(batch)
         self.lower, self.upper = (bound[None].repeat(len(batch), axis=0) for bound in structure.bounds)
+
+    @cached_property
+    def other_starts(self) -> list[Array]:
+        """Those after the first, if the family offers several."""
+        return [self.structure.start(self.batch, candidate)[0] for candidate in range(1, self.structure.candidates)]
 
     def value(self, coefficients: Array, rows: Rows) -> Array:
         """The objective of the samples ``rows`` at coefficients (..., rows, p); not finite where impossible."""

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from freqkit.contracts import Batch, Estimates, Estimator, Predictor, Status, Structure
+from freqkit.engine.charts import runaways
 from freqkit.engine.objective import Objective
 from freqkit.numerics import Array, Optimum, Rows, differentiate, invert, maximize, quiet
 
@@ -42,6 +43,11 @@ class LikelihoodEstimator(Estimator):
 
     def fit(self, structure: Structure, batch: Batch) -> Estimates:
         return search_maximum(self.objective(structure, batch))
+
+    @quiet
+    def runaways(self, structure: Structure, batch: Batch, estimates: Estimates) -> dict[str, float]:
+        """For `explain`: the end of its domain that each parameter runs to, as the objective keeps rising."""
+        return runaways(self.objective(structure, batch), estimates.coefficients)
 
 
 @quiet
@@ -98,6 +104,9 @@ class _Search:
             best.x[won], status[won] = rivals.x[winners], rival_status[winners]
             covariance[won], best.value[won] = rival_covariance[winners], rivals.value[winners]
 
+        if others := self.objective.other_starts:
+            owners = np.tile(samples, len(others))
+            challenge(owners, self._climb(owners, np.vstack(others), self.lower[owners], self.upper[owners]))
         if self.scanned is not None and doubtful.any():
             scan = self.scanned.parameter.scan
             challenge(*self._scan(samples[doubtful], self.scanned, scan, self.lower, self.upper))

@@ -1,6 +1,6 @@
 """Does a family obey the identities of a distribution, and can it be fitted?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -9,15 +9,17 @@ from freqkit.contracts import Batch, Distribution, FamilyLike, Frozen, Parameter
 from freqkit.engine import defaults
 from freqkit.engine.likelihood import Likelihood, log_likelihood
 from freqkit.engine.plan import Plan
-from freqkit.numerics import differentiate
+from freqkit.numerics import Array, differentiate
 from freqkit.testing.expect import checking, expect, expect_close, with_gaps
 
 PROBABILITIES = np.array([0.001, 0.02, 0.2, 0.5, 0.8, 0.98, 0.999])
 SAMPLES, SIZE = 4, 300
+# Other members lie up to this many large steps away.
+NEIGHBOURS, REACH = 24, 1.6
 
 
 def check_distribution(family: FamilyLike, params: Mapping[str, float] | None = None, *, seed: int = 0) -> None:
-    """Check one member of a family: by default, the start that it gives for a skewed, positive sample."""
+    """Check a family at one member, by default its start for a skewed, positive sample, and at many around it."""
     family = registry.distribution(family)
     generator = np.random.default_rng(seed)
     with checking(family, "`parameters` must be Parameter objects with distinct names"):
@@ -25,14 +27,66 @@ def check_distribution(family: FamilyLike, params: Mapping[str, float] | None = 
         expect(len(set(family.parameter_names)) == len(family.parameters) > 0, "a name is repeated, or there is none.")
     with checking(family, "`start` must give each parameter a value inside its domain, one for each sample"):
         skewed = 20 + generator.gamma(4.0, 10.0, (2, SIZE))
-        start = [np.broadcast_to(np.ravel(value), 2) for value in family.start(Batch(with_gaps(skewed)))]
+        start = [np.broadcast_to(np.ravel(value), 2) for value in family.starts(Batch(with_gaps(skewed)))[0]]
         expect(len(start) == len(family.parameters), f"it gives {len(start)} values.")
         for parameter, value in zip(family.parameters, start, strict=True):
             expect(parameter.admits(value), f"it gives {parameter.name} = {value[0]} for a sample with missing values.")
     member = family(*(value[0] for value in start)) if params is None else family(**params)
     _check_identities(family, member)
     _check_closed_forms(family, member)
+    for other in _neighbours(family, member, generator):
+        _check_neighbour(family, other)
     _check_fitting(family, member, Batch(member.rvs((SAMPLES, SIZE), seed=generator)))
+
+
+def _neighbours(family: Distribution, member: Frozen, generator: np.random.Generator) -> Iterator[Frozen]:
+    """A start's round numbers hide mistakes, as k = 1 hides 1 / k. Each parameter moves alone, and then all do."""
+    with np.errstate(all="ignore"):
+        spread, count = np.ptp(member.ppf(np.array([0.2, 0.8]))), len(family.parameters)
+    alone = np.vstack([size * np.eye(count) for size in (0.37, -0.61)])
+    for steps in (*alone, *generator.uniform(-REACH, REACH, (NEIGHBOURS, count))):
+        values = []
+        for parameter, value, step in zip(family.parameters, member.args, steps, strict=True):
+            unit = spread if parameter.in_data_units else 0.4 * max(abs(value), 1)
+            values.append(
+                parameter.link.inverse(
+                    parameter.link(value) + step * (unit if parameter.link.name == "identity" else 1)
+                )
+            )
+        yield Frozen(family, values)
+
+
+def _check_neighbour(family: Distribution, member: Frozen) -> None:
+    """Unless its parameters are impossible together, or its values are crowded beyond what rounding lets one tell."""
+    named = ", ".join(f"{name} = {value:.4g}" for name, value in zip(family.parameter_names, member.args, strict=True))
+    with checking(family, f"it must hold for any parameters in their domains, such as {named}"):
+        x, (low, high) = member.ppf(PROBABILITIES), member.support()
+        ends = family.cdf(np.array([low, high], float), *member.args)
+        expect(
+            not low < high or not (np.abs(ends - [0, 1]) > 1e-3).any(), f"at the ends of `support` the cdf is {ends}."
+        )
+        if not (np.diff(x) > 1e-5 * np.abs(x[1:])).all() or not np.ptp(x) < 1e4 * (x[4] - x[2]):
+            return
+    try:
+        _check_identities(family, member)
+        _check_closed_forms(family, member, 10)
+        _check_scores(family, member, x)
+    except AssertionError as error:
+        raise AssertionError(f"{error} That is at {named}.") from error
+
+
+def _check_scores(family: Distribution, member: Frozen, x: Array) -> None:
+    with checking(family, "`scores` must be the derivatives of `logpdf`"):
+        if (scores := family.scores(x[1:-1], *map(np.atleast_1d, member.args))) is None:
+            return
+        for i, (parameter, value) in enumerate(zip(family.parameters, member.args, strict=True)):
+            step = 1e-6 * (
+                min(np.diff(x)) if parameter.role == "location" and parameter.in_data_units else abs(value) + 1e-2
+            )
+            ends = [Frozen(family, [*member.args[:i], value + side * step, *member.args[i + 1 :]]) for side in (1, -1)]
+            wanted = (ends[0].logpdf(x[1:-1]) - ends[1].logpdf(x[1:-1])) / (2 * step)
+            factor = 1.0 if scores.factors is None or scores.factors[i] is None else scores.factors[i]
+            expect_close(scores.first[i] * factor, wanted, 1e-3, 1e-3 * np.abs(wanted).max())
 
 
 def _check_identities(family: Distribution, member: Frozen) -> None:
@@ -60,16 +114,21 @@ def _check_identities(family: Distribution, member: Frozen) -> None:
             expect_close(found, getattr(member, method)(argument), 1e-9, 1e-12)
 
 
-def _check_closed_forms(family: Distribution, member: Frozen) -> None:
+def _check_closed_forms(family: Distribution, member: Frozen, slack: float = 1) -> None:
     for name, quadrature in (("lmoments", derived.lmoments), ("moments", derived.moments)):
         with checking(family, f"`{name}` must agree with the quantile function"):
             wanted = np.array(quadrature(family, 3, member.args), float)
             found = np.array(getattr(family, name)(3, *member.args)[:3], float)
             sizes, exists = (np.array([wanted[1], wanted[1], 1.0]), np.isfinite(wanted) & np.isfinite(wanted[1]))
-            expect_close(found[exists], wanted[exists], 1e-4, 1e-4 * sizes[exists])
+            expect_close(found[exists], wanted[exists], slack * 1e-4, slack * 1e-4 * sizes[exists])
     with checking(family, "`from_lmoments` must invert `lmoments`"):
         if family.defines("from_lmoments") and np.isfinite(own := member.lmoments(len(member.args))).all():
-            expect_close(np.ravel(family.from_lmoments(own[:, None]) or member.args), member.args, 1e-5, 1e-7)
+            solution = np.ravel(family.from_lmoments(own[:, None]) or member.args)
+            if slack == 1:
+                expect_close(solution, member.args, 1e-5, 1e-7)
+            elif np.isfinite(solution).all():
+                # Far out two members may share their L-moments, and a convention then picks one or none.
+                expect_close(Frozen(family, [*solution]).lmoments(len(own)), own, 1e-4, 1e-5 * max(own[1:2], default=1))
 
 
 def _check_derivatives(likelihood: Likelihood) -> None:

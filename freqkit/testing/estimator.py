@@ -20,7 +20,7 @@ def example_plan(estimator: EstimatorLike, dist: FamilyLike | None) -> tuple[Pla
     family = registry.distribution(dist or estimator.default_family or defaults.FAMILY)
     skewed = np.exp(4 + 0.3 * np.random.default_rng(0).gamma(8.0, 8.0**-0.5, (1, 400)))
     with np.errstate(all="ignore"):
-        parent = family(*(np.ravel(value)[0] for value in family.start(Batch(skewed))))
+        parent = family(*(np.ravel(value)[0] for value in family.starts(Batch(skewed))[0]))
     return Plan(Structure.of(family), estimator), parent
 
 

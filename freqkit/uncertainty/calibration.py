@@ -9,6 +9,7 @@ from freqkit.numerics import Array, Rows, Seed, quiet
 from freqkit.uncertainty.pivots import quantiles
 from freqkit.uncertainty.profile import Profile, both_sides
 from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.surface import Surface
 from freqkit.uncertainty.targets import Target
 
 # Roots that cannot reach this share of the normal quantile are not worked out, unless the answer lies among them.
@@ -50,5 +51,8 @@ def _roots(fits: Fits, target: Target, which: Rows, side: Array, truths: Array, 
     outwards = side[walk] * (true_value - target.each(fits.coefficients, which[walk])) > 0
     roots = np.where(fits.usable, 0.0, np.nan)
     if (rows := np.flatnonzero(fits.usable & outwards & ~(2 * drop < floor**2))).size:
-        roots[rows] = side[walk[rows]] * Profile(fits, target, rows, which[walk[rows]]).to_value(true_value[rows]).root
+        roots[rows] = (
+            side[walk[rows]]
+            * Profile(Surface.of(fits, rows), target, which[walk[rows]]).to_value(true_value[rows]).root
+        )
     return roots

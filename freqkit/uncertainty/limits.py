@@ -26,6 +26,7 @@ TAIL_RESAMPLES = 10
 # Losing more of the resamples than this earns a warning, and not only a count.
 TOLERATED_LOSS = 0.1
 ENOUGH_FOR_A_PROFILE, ENOUGH_IF_BOUNDED = 30, 50
+LOST_PROFILE = Note("The profile likelihood could not be followed to a limit; try ci='bootstrap'.")
 
 
 class Limits(NamedTuple):
@@ -223,6 +224,6 @@ class Uncertainty:
             ends = profile.to_root(side * special.ndtri(1 - alpha / 2)).value
         lower, upper = ends = ends.reshape(2, -1)
         if np.isnan(ends[:, se > 0]).any():
-            notes += (Note("The profile likelihood could not be followed to a limit; try ci='bootstrap'."),)
+            notes += (LOST_PROFILE,)
             warn(notes[-1])
         return Limits(se, lower, upper, "calibrated" if replicates else "profile", lost, notes)

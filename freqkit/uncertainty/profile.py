@@ -9,21 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freqkit.engine.charts import DAMPING, Chart, damped_climb
 from freqkit.engine.objective import FIRST_STEP
-from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits
-from freqkit.engine.search import LikelihoodEstimator, regular_box
-from freqkit.numerics import Array, Derivatives, Rows, differentiate, maximize, quiet
+from freqkit.messages.progress import progress
+from freqkit.numerics import Array, Derivatives, Mask, Optimum, Rows, differentiate, quiet
+from freqkit.uncertainty.surface import Surface
 from freqkit.uncertainty.targets import Target, slopes
 
 # Distances are asinh(standard errors from the estimate), which straightens the long side of a heavy tail.
-# Beyond FARTHEST, ten million standard errors out, a limit is taken not to exist.
+# Beyond FARTHEST, ten million standard errors out, a limit is shown not to exist.
 FARTHEST = 17.0
 LONGEST_MOVE = 1.5
 # The spring against the profile's own curvature: stiffer lands more exactly, softer keeps the valley wide.
 STIFFNESS = 8.0
 ROOT_TOLERANCE = 2e-3
 MOVES = 40
+# Another ridge is followed if it is this much higher, and looked for this many times.
+HIGHER, LOOKS = 5e-3, 3
+FENCE = 0.3
 
 
 class Reached(NamedTuple):
@@ -35,120 +39,175 @@ class Reached(NamedTuple):
 
 
 class Profile:
-    """Walks along profiles. Walk i follows quantity ``which[i]`` of the fit ``owners[i]``."""
+    """Walks along profiles. Walk i follows quantity ``which[i]`` on row i of the surface."""
 
     @quiet
-    def __init__(self, fits: Fits, target: Target, owners: Rows, which: Rows) -> None:
-        assert isinstance(fits.plan.estimator, LikelihoodEstimator)
-        self._fits, self._target, self._owners, self._which = fits, target, owners, which
-        self._objective = objective = fits.plan.estimator.objective(fits.plan.structure, fits.batch)
-        self._best = fits.coefficients[owners]
-
-        def padded(array: Array, value: float) -> Array:
-            return np.hstack([array[owners], np.full((len(owners), fits.plan.occurrence.size), value)])
-
-        lower, upper = regular_box(objective)
-        estimates = fits.coefficients[:, : lower.shape[1]]
-        # A censored fit may lie outside the regular range, and then has no spike on that side.
-        lower, upper = (
-            np.where(estimates < lower, objective.lower, lower),
-            np.where(estimates > upper, objective.upper, upper),
-        )
-        self._lower, self._upper = padded(lower, -np.inf), padded(upper, np.inf)
-        self._proper = padded(objective.lower, -np.inf), padded(objective.upper, np.inf)
-        self._units = padded(objective.units, 1.0)
-        self._top = self._likelihood(self._best, np.arange(len(owners)))[0]
-        self.estimate = target.each(self._best, which)
-        gradient = slopes(Target(lambda x: target.each(x, which)[..., None]), self._best, fits.covariance[owners])[:, 0]
-        self._error = np.sqrt(np.einsum("rp,rpq,rq->r", gradient, fits.covariance[owners], gradient))
+    def __init__(self, surface: Surface, target: Target, which: Rows) -> None:
+        self.surface, self._target, self._which = surface, target, which
+        self.top = surface.value(surface.best, np.arange(len(which)))
+        self.estimate, covariance = target.each(surface.best, which), surface.covariance
+        gradient = slopes(Target(lambda x: target.each(x, which)[..., None]), surface.best, covariance)[:, 0]
+        self.error = np.sqrt(np.einsum("rp,rpq,rq->r", gradient, covariance, gradient))
 
     def to_root(self, root: Array) -> Reached:
-        """Where the signed root reaches these values (positive above the estimate); infinite if it never does."""
-        return self._walk(np.sign(root), np.abs(root), None)
+        """Where the signed root reaches these values (positive above the estimate).
+
+        That is infinite if it is shown never to, and NaN if the walk is lost.
+        """
+        return self._reach(np.sign(root), np.abs(root), None)
 
     def to_value(self, value: Array) -> Reached:
         """The signed roots at these values of the target."""
-        distance = np.arcsinh((value - self.estimate) / self._error)
-        return self._walk(np.where(distance < 0, -1.0, 1.0), None, np.abs(distance))
+        distance = np.arcsinh((value - self.estimate) / self.error)
+        return self._reach(np.where(distance < 0, -1.0, 1.0), None, np.abs(distance))
 
-    def _likelihood(self, x: Array, rows: Rows) -> Derivatives:
-        size, occurrence = self._fits.plan.structure.size, self._fits.plan.occurrence
-        value, gradient, hessian = self._objective(x[:, :size], self._owners[rows])
-        if not isinstance(occurrence, Peaks):
-            return value, gradient, hessian
-        own, slope, bend = occurrence.own_likelihood(x[:, size:], self._best[rows, size:])
-        hessian = np.pad(hessian, ((0, 0), (0, occurrence.size), (0, occurrence.size)))
-        hessian[:, size:, size:] = bend
-        return value + own, np.column_stack([gradient, slope]), hessian
+    def distance_of(self, x: Array, rows: Rows) -> Array:
+        return np.arcsinh((self._target.each(x, self._which[rows]) - self.estimate[rows]) / self.error[rows])
 
     @quiet
-    def _walk(self, side: Array, goal_root: Array, goal_distance: Array) -> Reached:
-        def distance_of(x: Array, rows: Rows) -> Array:
-            change = self._target.each(x, self._which[rows]) - self.estimate[rows]
-            return side[rows] * np.arcsinh(change / self._error[rows])
+    def _reach(self, side: Array, goal_root: Array, goal_distance: Array) -> Reached:
+        """By the family's own derivatives if it has them; and where those lose the way, on a chart."""
+        distance, root, x = np.full(len(side), np.nan), np.full(len(side), np.nan), self.surface.best.copy()
+        rows = np.flatnonzero(self.error > 0)
+        for charted in (False, True) if self.surface.derivatives else (True,):
+            if rows.size:
+                walk = _Walk(self, side, goal_root, goal_distance, charted=charted).run(rows)
+                distance[rows], root[rows], x[rows] = (each[rows] for each in walk)
+                rows = rows[np.isnan(distance[rows])]
+        return Reached(self.estimate + side * self.error * np.sinh(distance), side * root, x)
 
-        count = len(side)
-        x, distance, root, rate = self._best.copy(), np.zeros(count), np.zeros(count), np.ones(count)
-        inside, outside = np.zeros(count), np.full(count, np.inf)
-        found_distance, found_root = np.full(count, np.nan), np.full(count, np.nan)
-        rows = np.flatnonzero(self._error > 0)
-        anchor, pull, stiffness = np.zeros((3, count))
 
-        def spring(u: Array, rows: Rows) -> tuple[Array, Array]:
-            stretch = u - anchor[rows]
-            return stretch * (pull[rows] - stiffness[rows] * stretch / 2), pull[rows] - stiffness[rows] * stretch
+class _Walk:
+    """To a root, or else to a distance. Points are the coefficients themselves, or places on a chart."""
 
+    def __init__(self, profile: Profile, side: Array, goal_root: Array, goal_distance: Array, *, charted: bool) -> None:
+        self.profile, self.side, self.goal_root, self.goal_distance = profile, side, goal_root, goal_distance
+        self.surface = surface = profile.surface
+        self.chart = chart = Chart(surface.best, surface.units, surface.stretched) if charted else None
+        points = surface.best, surface.box, surface.proper, surface.starts
+        self.x, self.box, self.proper, self.starts = (chart.place(each) if chart else each.copy() for each in points)
+        self.units = np.ones_like(surface.units) if charted else surface.units
+        self.distance, self.root, self.inside, self.anchor, self.pull, self.stiffness = np.zeros((6, len(side)))
+        self.rate, self.outside = np.ones(len(side)), np.full(len(side), np.inf)
+        self.found_distance, self.found_root = np.full((2, len(side)), np.nan)
+
+    def run(self, rows: Rows) -> tuple[Array, Array, Array]:
+        everyone = rows
+        for looks_left in range(LOOKS, -1, -1):
+            for _ in progress(range(MOVES), "Profile"):
+                if not rows.size:
+                    break
+                rows = rows[~self._move(rows)]
+            if not (looks_left and len(self.starts) and (rows := self._other_ridges(everyone)).size):
+                break
+        pinned = np.isnan(self.found_distance) & (self.outside - self.inside < 1e-3)
+        distance = np.where(pinned, self.outside, self.found_distance)
+        return distance, self.found_root, self._coefficients(self.x, np.arange(len(self.x)))
+
+    def _coefficients(self, x: Array, rows: Rows) -> Array:
+        return self.chart.coefficients(x, rows) if self.chart else x
+
+    def _distance_of(self, x: Array, rows: Rows) -> Array:
+        return self.side[rows] * self.profile.distance_of(self._coefficients(x, rows), rows)
+
+    def _drop(self, x: Array, rows: Rows) -> Array:
+        return self.profile.top[rows] - self.surface.value(self._coefficients(x, rows), rows)
+
+    def _spring(self, u: Array, rows: Rows) -> tuple[Array, Array]:
+        stretch, pull, stiffness = u - self.anchor[rows], self.pull[rows], self.stiffness[rows]
+        return stretch * (pull - stiffness * stretch / 2), pull - stiffness * stretch
+
+    def _climb(self, start: Array, rows: Rows) -> Optimum:
         def tethered(at: Array, among: Rows) -> Derivatives:
             mine = rows[among]
-            value, gradient, hessian = self._likelihood(at, mine)
-            u, u_x, u_xx = differentiate(distance_of, at, mine, FIRST_STEP * self._units[mine])
-            energy, tension = spring(u, mine)
-            bend = tension[:, None, None] * u_xx - stiffness[mine, None, None] * u_x[:, :, None] * u_x[:, None, :]
+            if self.chart:
+                value, gradient, hessian = self.chart.derivatives(self.surface.value, at, mine)
+            else:
+                assert self.surface.derivatives is not None
+                value, gradient, hessian = self.surface.derivatives(at, mine)
+            u, u_x, u_xx = differentiate(self._distance_of, at, mine, FIRST_STEP * self.units[mine])
+            energy, tension = self._spring(u, mine)
+            bend = tension[:, None, None] * u_xx - self.stiffness[mine, None, None] * u_x[:, :, None] * u_x[:, None, :]
             return value + energy, gradient + tension[:, None] * u_x, hessian + bend
 
-        for _ in range(MOVES):
-            if not rows.size:
+        box = {"units": self.units[rows], "lower": self.box[0, rows], "upper": self.box[1, rows]}
+        return damped_climb(tethered, start, DAMPING if self.chart else 0.0, tolerance=1e-7, max_iterations=25, **box)
+
+    def _short_of_spikes(self, rows: Rows) -> Optimum:
+        """Ground above the estimate is a spike. The coefficient that ran up it is fenced in, for another climb."""
+        step = self._climb(self.x[rows], rows)
+        for _ in range(self.x.shape[1]):
+            if not (spiked := np.flatnonzero(self._drop(step.x, rows) < -HIGHER)).size:
                 break
-            wanted = (goal_root - root) / rate if goal_distance is None else goal_distance - distance
-            aim = distance + np.clip(wanted, -LONGEST_MOVE, LONGEST_MOVE)
-            if goal_distance is None:
-                aim = np.where(((aim <= inside) | (aim >= outside)) & (outside < np.inf), (inside + outside) / 2, aim)
-            anchor[:], pull[:] = aim, np.maximum(root + rate * (aim - distance), 0.0) * rate
-            stiffness[:] = STIFFNESS * np.maximum(rate, 0.3) ** 2
-            box = {"units": self._units[rows], "lower": self._lower[rows], "upper": self._upper[rows]}
-            step = maximize(tethered, x[rows], tolerance=1e-7, max_iterations=25, **box)
+            again, moved = rows[spiked], step.x[spiked] - self.x[rows[spiked]]
+            column = np.abs(moved).argmax(axis=1)
+            rising = moved[np.arange(len(again)), column] > 0
+            self.box[rising.astype(int), again, column] = self.x[again, column] + np.where(rising, FENCE, -FENCE)
+            for whole, part in zip(step, self._climb(self.x[again], again), strict=True):
+                whole[spiked] = part
+        return step
 
-            # The optimiser's last small step is unchecked, and a spring turns it into a real change of likelihood.
-            u = distance_of(step.x, rows)
-            drop = self._top[rows] - self._likelihood(step.x, rows)[0]
-            r, tension = np.sqrt(2 * np.maximum(drop, 0.0)), spring(u, rows)[1]
-            halted = step.converged & (np.abs(u - distance[rows]) < 1e-9)
-            x[rows], distance[rows], root[rows] = step.x, u, r
-            slope = np.where(r > 1e-3, np.clip(tension / r, 0.02, 1e4), 1.0)
-            rate[rows] = np.where(step.converged, slope, rate[rows])
+    def _move(self, rows: Rows) -> Mask:
+        """Move the springs once, and tell which walks have ended."""
+        distance, root, rate, inside, outside = self.distance, self.root, self.rate, self.inside, self.outside
+        to_root = self.goal_distance is None
+        wanted = (self.goal_root - root) / rate if to_root else self.goal_distance - distance
+        aim = distance + np.clip(wanted, -LONGEST_MOVE, LONGEST_MOVE)
+        if to_root:
+            aim = np.where(((aim <= inside) | (aim >= outside)) & (outside < np.inf), (inside + outside) / 2, aim)
+        self.anchor, self.pull = aim, np.maximum(root + rate * (aim - distance), 0.0) * rate
+        self.stiffness = STIFFNESS * np.maximum(rate, 0.3) ** 2
+        step = self._short_of_spikes(rows) if self.chart else self._climb(self.x[rows], rows)
 
-            miss = goal_root[rows] - r if goal_distance is None else (goal_distance[rows] - u) * rate[rows]
-            done = (np.abs(miss) < ROOT_TOLERANCE) & (step.converged | (step.iterations > 20))
-            found_distance[rows[done]], found_root[rows[done]] = ((u + miss / rate[rows])[done], (r + miss)[done])
-            if goal_distance is None:
-                inside[rows] = np.where(miss > 0, np.maximum(inside[rows], u), inside[rows])
-                outside[rows] = np.where(step.converged & (miss < 0), u, outside[rows])
-                outside[rows] = np.where(outside[rows] <= inside[rows], np.inf, outside[rows])
-            # A target that halts on the objective's own bound, as a threshold does, has its limit there.
-            proper = (step.x == self._proper[0][rows]) | (step.x == self._proper[1][rows])
-            bounded = ~done & halted & (miss > 0) & step.held.any(axis=1)
-            at_proper = bounded & (proper | ~step.held).all(axis=1)
-            found_distance[rows[at_proper]] = u[at_proper]
-            rows = rows[~(done | bounded | (u > FARTHEST) | ~np.isfinite(u + drop))]
+        # The optimiser's last small step is unchecked, and a spring turns it into a real change of likelihood.
+        u, drop = self._distance_of(step.x, rows), self._drop(step.x, rows)
+        r, tension = np.sqrt(2 * np.maximum(drop, 0.0)), self._spring(u, rows)[1]
+        halted = step.converged & (np.abs(u - distance[rows]) < (1e-5 if self.chart else 1e-9))
+        self.x[rows], distance[rows], root[rows] = step.x, u, r
+        slope = np.where(r > 1e-3, np.clip(tension / r, 0.02, 1e4), 1.0)
+        rate[rows] = np.where(step.converged | (self.chart is not None), slope, rate[rows])
 
-        if goal_distance is None:
-            unsolved = np.isnan(found_distance) & (self._error > 0)
-            pinned = outside - inside < 1e-3
-            found_distance[unsolved] = np.where(pinned, outside, np.where(outside < np.inf, np.nan, np.inf))[unsolved]
-        return Reached(self.estimate + side * self._error * np.sinh(found_distance), side * found_root, x)
+        miss = self.goal_root[rows] - r if to_root else (self.goal_distance[rows] - u) * rate[rows]
+        done = (np.abs(miss) < ROOT_TOLERANCE) & (step.converged | (step.iterations > 20))
+        self.found_distance[rows[done]], self.found_root[rows[done]] = (u + miss / rate[rows])[done], (r + miss)[done]
+        if not to_root:
+            return done | (halted & (miss > 0) & step.held.any(axis=1)) | ~(u <= FARTHEST) | ~np.isfinite(drop)
+        inside[rows] = np.where(miss > 0, np.maximum(inside[rows], u), inside[rows])
+        outside[rows] = np.where(step.converged & (miss < 0), u, outside[rows])
+        outside[rows] = np.where(outside[rows] <= inside[rows], np.inf, outside[rows])
+        # A target that halts on the objective's own bound, as a threshold does, has its limit there. Past any other
+        # bound lie spikes, so nothing is ruled out.
+        proper = ((step.x == self.proper[0, rows]) | (step.x == self.proper[1, rows]) | ~step.held).all(axis=1)
+        bounded = ~done & halted & (miss > 0) & step.held.any(axis=1)
+        endless = ~done & (miss > 0) & ((u > FARTHEST) | (bounded & ~(proper & ~self._is_far(step, u))))
+        self.found_distance[rows[bounded]] = u[bounded]
+        self.found_distance[rows[endless]] = np.inf
+        return done | bounded | endless | ~np.isfinite(u + drop)
+
+    def _is_far(self, step: Optimum, u: Array) -> Mask:
+        """Whether the edge of the chart has stopped a target that was itself running off."""
+        return (self.chart is not None) & (u > FARTHEST / 2) & step.held.any(axis=1)
+
+    def _other_ridges(self, rows: Rows) -> Array:
+        """Climb to each walk's last spring from the other starts, and move those that find a higher ridge onto it."""
+        if not (rows := rows[np.isfinite(self.found_distance[rows])]).size:
+            return rows
+        self.anchor, self.pull = self.distance.copy(), self.root * self.rate
+        self.stiffness, owners = STIFFNESS * np.maximum(self.rate, 0.3) ** 2, np.tile(rows, len(self.starts))
+        rivals = self._climb(self.starts[:, rows].reshape(len(owners), -1), owners)
+        u, drop = self._distance_of(rivals.x, owners), self._drop(rivals.x, owners)
+        gain = self._spring(u, owners)[0] - drop + self.root[owners] ** 2 / 2
+        spiked = (rivals.held & (rivals.x != self.proper[0, owners]) & (rivals.x != self.proper[1, owners])).any(axis=1)
+        higher = np.flatnonzero((gain > HIGHER) & ~spiked & (drop > 0))
+        # Of several assignments to one walk the last stands, so the highest goes last.
+        higher = higher[np.argsort(gain[higher])]
+        won = owners[higher]
+        self.x[won], self.distance[won], self.root[won] = rivals.x[higher], u[higher], np.sqrt(2 * drop[higher])
+        self.outside[won], self.found_distance[won] = np.inf, np.nan
+        return rows[np.isin(rows, won)]
 
 
 def both_sides(fits: Fits, target: Target) -> tuple[Profile, Array, Rows]:
     """Walks to the lower and upper limit of each fit and quantity, in that order; their sides, and their quantities."""
     upper, owners, which = np.indices((2, *target.function(fits.coefficients).shape)).reshape(3, -1)
-    return Profile(fits, target, owners, which), 2.0 * upper - 1, which
+    return Profile(Surface.of(fits, owners), target, which), 2.0 * upper - 1, which

@@ -1,7 +1,10 @@
 """The built-in families, one a file. `shared` holds the three patterns that most of them follow."""
 
 import freqkit as fk
+from freqkit_distributions.burr import Burr
+from freqkit_distributions.egpd import ExtendedPareto
 from freqkit_distributions.exponential import Exponential
+from freqkit_distributions.frechet import Frechet
 from freqkit_distributions.gamma import Gamma
 from freqkit_distributions.gamma_ratio import GammaRatio
 from freqkit_distributions.gev import Gev
@@ -18,7 +21,9 @@ from freqkit_distributions.lognormal3 import LogNormal3
 from freqkit_distributions.logpearson3 import LogPearson3
 from freqkit_distributions.normal import Normal
 from freqkit_distributions.pearson3 import Pearson3
+from freqkit_distributions.slade import Slade
 from freqkit_distributions.sqrt_et import SqrtEt
+from freqkit_distributions.tcev import Tcev
 from freqkit_distributions.wakeby import Wakeby
 from freqkit_distributions.weibull import Weibull
 from freqkit_distributions.weibull3 import Weibull3
@@ -27,7 +32,10 @@ from freqkit_distributions.weibull3 import Weibull3
 @fk.hookimpl
 def freqkit_distributions() -> list[type[fk.Distribution]]:
     return [
+        Burr,
         Exponential,
+        ExtendedPareto,
+        Frechet,
         Gamma,
         GammaRatio,
         Gev,
@@ -44,7 +52,9 @@ def freqkit_distributions() -> list[type[fk.Distribution]]:
         LogPearson3,
         Normal,
         Pearson3,
+        Slade,
         SqrtEt,
+        Tcev,
         Wakeby,
         Weibull,
         Weibull3,

@@ -19,6 +19,7 @@ class Johnson3(LocationScale):
     """
 
     name = "johnson3"
+    gives_way = True
     title = fk.Note("Johnson's SU (three parameters)")
     convention = fk.Note("shape > 0 is a heavy upper tail.")
     lmoment_range = Gno.lmoment_range

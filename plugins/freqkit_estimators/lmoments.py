@@ -1,5 +1,5 @@
 import freqkit as fk
-from freqkit_estimators.matching import match
+from freqkit_estimators.matching import is_out_of_reach, match
 
 
 class LMoments(fk.Estimator):
@@ -24,6 +24,14 @@ class LMoments(fk.Estimator):
         labels = ("mean", "L-scale", "L-skewness t3", "L-kurtosis t4", "t5")
         values = sample.lmoments(structure.size)[:, 0]
         found = ", ".join(f"{label} = {value:.4g}" for label, value in zip(labels, values, strict=False))
+        observed = sample.lmoments(max(structure.size, 2))
+        solved_outright = structure.size == len(family.parameters) and family.from_lmoments(observed) is not None
+        if not solved_outright and not is_out_of_reach(structure, batch, family.lmoments, observed):
+            template = (
+                "The search found no {family} distribution with the sample's L-moments ({found}), though there may be "
+                "one; try method='mle', or give the family a better `start`."
+            )
+            return fk.Note(template, family=structure.requested.name, found=found)
         reason = family.lmoment_range or fk.Note("Try another family, or method='mle'.")
         template = "No {family} distribution has the sample's L-moments ({found}). {reason}"
         return fk.Note(template, family=structure.requested.name, found=found, reason=reason)

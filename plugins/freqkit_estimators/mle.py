@@ -19,6 +19,13 @@ class MaximumLikelihood(fk.LikelihoodEstimator):
             remedy = fk.Note("try another family, or hold its shape with fixed=")
         else:
             remedy = fk.Note("try method='lmoments' (L-moments) or method='mps', or another family")
+        if ends := self.runaways(structure, batch, estimates):
+            where = ", ".join(f"{name} → {end:g}".replace("inf", "∞") for name, end in ends.items())
+            template = (
+                "The search found no interior maximum of the {family} likelihood: it keeps rising as {where}. Fit the "
+                "simpler family that it tends to, hold a parameter with fixed=, or {remedy}."
+            )
+            return fk.Note(template, family=structure.requested.name, where=where, remedy=remedy)
         template = (
             "The search found no interior maximum of the {family} likelihood: it keeps rising towards a boundary, "
             "where the distribution's end meets a value or a parameter runs off; {remedy}."

@@ -20,6 +20,7 @@ class Nrfa(fk.Reader):
     """Annual maxima by water year, or dated peaks over a threshold, without those that the archive rejects."""
 
     name = "nrfa"
+    gives_way = True
 
     def recognizes(self, source: fk.Source) -> bool:
         return bool(re.search(r'^[\s"]*\[(AM|POT) (Details|Values)\]', source.head, re.MULTILINE | re.IGNORECASE))

@@ -24,6 +24,7 @@ class Zrxp(RowReader):
     """Blocks of a header and its rows. Each station is a value of the key, and each parameter a column."""
 
     name = "zrxp"
+    gives_way = True
     tabular = False
 
     def recognizes(self, source: fk.Source) -> bool:

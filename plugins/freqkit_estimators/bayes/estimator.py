@@ -25,6 +25,7 @@ class Bayes(fk.BayesianEstimator):
     """
 
     name = "bayes"
+    gives_way = True
     title = fk.Note("Bayesian inference")
     prior: Mapping[Any, Any] | None = None
     draws: int = 8192

@@ -29,6 +29,7 @@ class GhcnCsv(RowReader):
     """
 
     name = "ghcn_csv"
+    gives_way = True
 
     tenths: bool | None = None
 

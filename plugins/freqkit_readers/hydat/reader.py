@@ -22,6 +22,7 @@ class Hydat(RowReader):
     """Daily and monthly values and annual extremes, of flow or of level."""
 
     name = "hydat"
+    gives_way = True
 
     def recognizes(self, source: fk.Source) -> bool:
         return bool(re.search(r"\b\d\d[A-Z]{2}[A-Z\d]\d\d\b", source.head) and _header(source))

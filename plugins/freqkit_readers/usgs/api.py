@@ -19,6 +19,7 @@ class WaterData(RowReader):
     """Daily or continuous values: a row for each site, parameter and time."""
 
     name = "usgs_api"
+    gives_way = True
 
     def recognizes(self, source: fk.Source) -> bool:
         return bool(fields := fields_of(source)) and not _are_peaks(fields)
@@ -50,6 +51,7 @@ class WaterDataPeaks(PeakReader):
     """Annual peaks, whose qualifiers are the peak codes in words."""
 
     name = "usgs_api_peaks"
+    gives_way = True
 
     def recognizes(self, source: fk.Source) -> bool:
         return _are_peaks(fields_of(source))

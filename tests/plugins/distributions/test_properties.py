@@ -34,6 +34,11 @@ TWINS = [
     ("glo", (3, 2, 0.2), stats.fisk(5, -7, 10)),
     ("gno", (3, 2, 0.5), stats.lognorm(0.5, -1, 4)),
     ("kappa", (3, 2, -0.1, 0.4), stats.kappa4(0.4, -0.1, 3, 2)),
+    ("frechet", (3, 2, 5), stats.invweibull(5, 3, 2)),
+    ("burr", (2, 3, 1.7), stats.burr12(3, 1.7, scale=2)),
+    ("slade", (-0.6, 0.5, 1, 9), stats.johnsonsb(1.2, 2, 1, 8)),
+    ("egpd", (2, 0.2, 1), stats.genpareto(0.2, 0, 2)),
+    ("egpd", (2, 0, 2.5), stats.exponweib(2.5, 1, scale=2)),
     ("wakeby", (3, 0, 1, 2, 0.2), stats.genpareto(0.2, 3, 2)),
 ]
 
@@ -75,7 +80,8 @@ def test_a_fit_follows_a_large_offset(osaka, name):
 
 @pytest.mark.parametrize("name", [name for name in OF_AMOUNTS if name not in ("wakeby", "kappa")])
 def test_the_far_tail_is_accurate(osaka, name):
-    member = fk.fit(osaka, dist=name, method="lmoments").frozen()
+    # Osaka's L-kurtosis is above any that Slade's can have.
+    member = fk.fit(osaka, dist=name, method="mps" if name == "slade" else "lmoments").frozen()
     if not member.family.defines("sf"):
         assert np.isnan(member.isf(1e-30))
         return

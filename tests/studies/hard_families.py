@@ -1,0 +1,175 @@
+"""Families written without derivatives: profile limits against SciPy's optimisers, and denials of L-moment fits.
+
+A limit is contradicted if an independent search finds a point beyond it whose likelihood is within the cut-off, or
+finds the profile at it clearly higher than the cut-off allows.
+"""
+
+import sys
+import warnings
+
+import numpy as np
+from scipy import optimize, special, stats
+
+import freqkit as fk
+
+P = fk.Parameter
+CUTOFF = stats.chi2.ppf(0.95, 1) / 2
+# In log-likelihood: about 2% of the distance to the limit.
+SLACK = 0.08
+
+
+class Burr(fk.Distribution):
+    name, domain = "plain burr", "positive"
+    parameters = (P.scale(), P.shape("c", lower=0), P.shape("k", lower=0))
+
+    def logpdf(self, x, scale, c, k):
+        y = c * np.log(x / scale)
+        return np.log(c * k / x) + y - (k + 1) * np.logaddexp(0, y)
+
+    def cdf(self, x, scale, c, k):
+        return -np.expm1(-k * np.logaddexp(0, c * np.log(x / scale)))
+
+    def start(self, sample):
+        return sample.quantile(0.5), 1 + sample.mean / sample.std, 1.0
+
+
+class Slade(fk.Distribution):
+    name = "plain slade"
+    parameters = (P.location(in_data_units=False), P.scale(in_data_units=False), P.location("a"), P.location("b"))
+
+    def support(self, loc, scale, a, b):
+        return a, b
+
+    def logpdf(self, x, loc, scale, a, b):
+        z = (np.log((x - a) / (b - x)) - loc) / scale
+        return np.log((b - a) / ((x - a) * (b - x) * scale * np.sqrt(2 * np.pi))) - z * z / 2
+
+    def cdf(self, x, loc, scale, a, b):
+        return special.ndtr((np.log((x - a) / (b - x)) - loc) / scale)
+
+    def start(self, sample):
+        a, b = sample.min - 0.5 * sample.std, sample.max + 3 * sample.std
+        low, middle, high = (special.logit((sample.quantile(p) - a) / (b - a)) for p in (0.16, 0.5, 0.84))
+        return middle, (high - low) / 2, a, b
+
+
+class Tcev(fk.Distribution):
+    name = "plain tcev"
+    parameters = (P.location("loc1"), P.scale("scale1"), P.location("loc2"), P.scale("scale2"))
+
+    def logpdf(self, x, loc1, scale1, loc2, scale2):
+        u, v = np.exp((loc1 - x) / scale1), np.exp((loc2 - x) / scale2)
+        return np.log(u / scale1 + v / scale2) - u - v
+
+    def cdf(self, x, loc1, scale1, loc2, scale2):
+        return np.exp(-np.exp((loc1 - x) / scale1) - np.exp((loc2 - x) / scale2))
+
+    def start(self, sample):
+        return sample.mean - 0.5 * sample.std, 0.5 * sample.std, sample.mean - 2 * sample.std, 1.3 * sample.std
+
+
+def burr_at(x, level, free):
+    c, k = np.exp(free)
+    return stats.burr12.logpdf(x, c, k, 0, level / np.expm1(np.log(100) / k) ** (1 / c)).sum()
+
+
+def slade_at(x, level, free):
+    """Spikes, which lie at a great scale, are no maxima."""
+    a, b, scale = x.min() - x.std() * np.exp(free[0]), max(x.max(), level) + x.std() * np.exp(free[1]), np.exp(free[2])
+    loc = np.log((level - a) / (b - level)) - scale * special.ndtri(0.99)
+    return Slade().logpdf(x, loc, scale, a, b).sum() if scale < 3 and free[0] > -6 and max(free[:2]) < 14 else -np.inf
+
+
+def tcev_at(x, level, free):
+    scale, ratio, share = x.std() * np.exp(free[0]), 1 + np.exp(free[1]), special.expit([free[2], -free[2]])
+    loc1, loc2 = level + scale * np.array([1, ratio]) * np.log(-np.log(0.99) * share)
+    return Tcev().logpdf(x, loc1, scale, loc2, scale * ratio).sum() if ratio < 60 else -np.inf
+
+
+def frechet_at(x, level, free):
+    shape, scale = np.exp(free[0]), x.std() * np.exp(free[1])
+    loc = level - scale * np.expm1(-shape * np.log(-np.log(0.99))) / shape
+    return stats.genextreme.logpdf(x, -shape, loc, scale).sum() if shape < 2 else -np.inf
+
+
+def egpd_at(x, level, free):
+    shape, power = free[0] / 4, np.exp(free[1])
+    pareto = stats.genpareto(shape, 0, level / stats.genpareto.isf(-np.expm1(np.log(0.99) / power), shape))
+    return (np.log(power) + (power - 1) * pareto.logcdf(x) + pareto.logpdf(x)).sum() if shape > -1 else -np.inf
+
+
+# The families, a parent's parameters, the profile's own formula, and the centre of its starts.
+CASES = {
+    "burr": ([Burr(), "burr"], (90, 4, 1.3), burr_at, [1.4, 0]),
+    "slade": ([Slade(), "slade"], (-1.5, 0.7, 30, 400), slade_at, [-0.5, 1.5, -0.4]),
+    "tcev": ([Tcev(), "tcev"], (80, 20, 20, 70), tcev_at, [-0.8, 0.7, -2]),
+    "frechet": ([stats.invweibull, "frechet"], (-30, 100, 4), frechet_at, [-1.5, -0.6]),
+    "egpd": (["egpd"], (10, 0.15, 2), egpd_at, [0.5, 0.7]),
+}
+
+
+def highest(at, x, level, centre, random):
+    def loss(free):
+        return np.nan_to_num(-at(x, level, free), nan=1e30, posinf=1e30)
+
+    starts = sorted(centre + random.normal(0, 1.5, (24, len(centre))), key=loss)[:3]
+    options = {"xatol": 1e-2, "fatol": 2e-3, "maxfev": 400}
+    return -min(optimize.minimize(loss, start, method="Nelder-Mead", options=options).fun for start in starts)
+
+
+def study(family, parent, at, centre, samples):
+    random, counts = np.random.default_rng(19), dict.fromkeys(["limits", "lost", "contradicted", "denied"], 0)
+    for _ in range(samples):
+        x = parent.rvs(random.choice([40, 80, 150]), seed=random)
+        try:
+            fit = fk.fit(x, dist=family)
+        except fk.FitError:
+            continue
+        for limit in fit.return_level(100)[["lower", "upper"]].iloc[0]:
+            counts["limits"] += 1
+            if np.isnan(limit):
+                counts["lost"] += 1
+            elif np.isinf(limit):
+                counts["contradicted"] += (
+                    highest(at, x, np.sign(limit) * 30 * x.max(), centre, random) < fit.llf - CUTOFF - 1
+                )
+            else:
+                counts["contradicted"] += highest(at, x, limit, centre, random) > fit.llf - CUTOFF + SLACK
+        counts["denied"] += is_denied(family, fit.frozen(), random)
+    return counts
+
+
+def is_denied(family, member, random):
+    """Whether a sample that has exactly a member's L-moments is said to have no fit."""
+    size = len(fk.distribution(family).parameters)
+    x = member.ppf((np.arange(200) + random.random()) / 200)
+    if not np.isfinite(wanted := np.ravel(member.lmoments(size))).all() or len(member.args) < size:
+        return False
+
+    def lmoments(values):
+        return stats.lmoment(values, range(1, size + 1), standardize=False, sorted=True)
+
+    # L-moments are linear in the sorted values, so a small polynomial makes them exact.
+    powers = np.vander(np.linspace(-1, 1, 200), size)
+    wanted[2:] *= wanted[1]
+    x = x + powers @ np.linalg.solve(np.transpose([*map(lmoments, powers.T)]), wanted - lmoments(x))
+    try:
+        if (np.diff(x) >= 0).all():
+            fk.fit(x, dist=family, method="lmoments")
+    except fk.FitError as error:
+        return "has the sample's L-moments" in str(error)
+    return False
+
+
+def main(samples=100, *names):
+    warnings.simplefilter("ignore")
+    print("| Family | Limits | Not found | Contradicted | L-moment fits falsely denied |\n|---|---|---|---|---|")
+    for name, (families, params, at, centre) in CASES.items():
+        for family in families if name in (names or CASES) else ():
+            counts = study(family, fk.distribution(name)(*params), at, centre, int(samples))
+            label = f"`{name}`" if isinstance(family, str) else f"{name}, as a newcomer writes it"
+            print(f"| {label} | " + " | ".join(map(str, counts.values())) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
