@@ -90,7 +90,7 @@ def limit_note(fit: Fit) -> list[str]:
     if fit.limit is None:
         return []
     template = (
-        "The best {family} is its limit, the {limit} distribution: the data lack the skew that {family} needs. "
+        "The best {family} is its limit, the {limit} distribution: the data lack the skew or tail that {family} needs. "
         "The parameters and levels are those of the limit."
     )
     return [Note(template, family=fit.dist.name, limit=fit.limit.name)]

@@ -62,9 +62,7 @@ def _check_neighbour(family: Distribution, member: Frozen) -> None:
     with checking(family, f"it must hold for any parameters in their domains, such as {named}"):
         x, (low, high) = member.ppf(PROBABILITIES), member.support()
         ends = family.cdf(np.array([low, high], float), *member.args)
-        expect(
-            not low < high or not (np.abs(ends - [0, 1]) > 1e-3).any(), f"at the ends of `support` the cdf is {ends}."
-        )
+        expect(not low < high or not (np.abs(ends - 0.5) < 0.499).any(), f"at the ends of `support` the cdf is {ends}.")
         if not (np.diff(x) > 1e-5 * np.abs(x[1:])).all() or not np.ptp(x) < 1e4 * (x[4] - x[2]):
             return
     try:

@@ -117,7 +117,7 @@ class _Walk:
         stretch, pull, stiffness = u - self.anchor[rows], self.pull[rows], self.stiffness[rows]
         return stretch * (pull - stiffness * stretch / 2), pull - stiffness * stretch
 
-    def _climb(self, start: Array, rows: Rows) -> Optimum:
+    def _climb(self, start: Array, rows: Rows, tolerance: float = 1e-7, steps: int = 25) -> Optimum:
         def tethered(at: Array, among: Rows) -> Derivatives:
             mine = rows[among]
             if self.chart:
@@ -131,7 +131,9 @@ class _Walk:
             return value + energy, gradient + tension[:, None] * u_x, hessian + bend
 
         box = {"units": self.units[rows], "lower": self.box[0, rows], "upper": self.box[1, rows]}
-        return damped_climb(tethered, start, DAMPING if self.chart else 0.0, tolerance=1e-7, max_iterations=25, **box)
+        return damped_climb(
+            tethered, start, DAMPING if self.chart else 0.0, tolerance=tolerance, max_iterations=steps, **box
+        )
 
     def _short_of_spikes(self, rows: Rows) -> Optimum:
         """Ground above the estimate is a spike. The coefficient that ran up it is fenced in, for another climb."""
@@ -194,7 +196,7 @@ class _Walk:
             return rows
         self.anchor, self.pull = self.distance.copy(), self.root * self.rate
         self.stiffness, owners = STIFFNESS * np.maximum(self.rate, 0.3) ** 2, np.tile(rows, len(self.starts))
-        rivals = self._climb(self.starts[:, rows].reshape(len(owners), -1), owners)
+        rivals = self._climb(self.starts[:, rows].reshape(len(owners), -1), owners, HIGHER, 16)
         u, drop = self._distance_of(rivals.x, owners), self._drop(rivals.x, owners)
         gain = self._spring(u, owners)[0] - drop + self.root[owners] ** 2 / 2
         spiked = (rivals.held & (rivals.x != self.proper[0, owners]) & (rivals.x != self.proper[1, owners])).any(axis=1)

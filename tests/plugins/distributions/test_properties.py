@@ -81,7 +81,7 @@ def test_a_fit_follows_a_large_offset(osaka, name):
 @pytest.mark.parametrize("name", [name for name in OF_AMOUNTS if name not in ("wakeby", "kappa")])
 def test_the_far_tail_is_accurate(osaka, name):
     # Osaka's L-kurtosis is above any that Slade's can have.
-    member = fk.fit(osaka, dist=name, method="mps" if name == "slade" else "lmoments").frozen()
+    member = fk.fit(osaka.clip(upper=160) if name == "slade" else osaka, dist=name, method="lmoments").frozen()
     if not member.family.defines("sf"):
         assert np.isnan(member.isf(1e-30))
         return
