@@ -11,6 +11,7 @@ from freqkit.numerics import Array, find_root, unit_interval_rule, widen_bracket
 # If the outermost node adds more than this share of an integral, the tail is too heavy for it to exist.
 DIVERGENT_SHARE = 1e-3
 ROUNDED_TAIL = 5e-16
+STEPS, ROUGH = (1 / 8, 1 / 64, 1 / 512), 3e-3
 
 
 def quantile(family: Family, p: Array, q: Array, params: Sequence[Array]) -> Array:
@@ -83,10 +84,17 @@ def _quantile_nodes(family: Family, params: Sequence[Array]) -> tuple[Array, Arr
     """Probabilities, weights and quantiles along a new last axis; the two outermost nodes are at its ends."""
     # Without a survival function of its own, a family's upper tail is rounded away below 1e-16.
     precise = family.defines("sf") or family.defines("isf")
-    nodes, weights = unit_interval_rule(1e-80 if precise else 1e-15)
     params = [np.asarray(value)[..., None] for value in np.broadcast_arrays(*params)]
-    x = np.concatenate([family.ppf(nodes[::-1], *params), family.isf(nodes, *params)], axis=-1)
-    return np.concatenate([nodes[::-1], 1 - nodes]), np.concatenate([weights[::-1], weights]), x
+    for step in STEPS[:1] if family.defines("ppf") else STEPS:
+        nodes, weights = unit_interval_rule(1e-80 if precise else 1e-15, step)
+        x = np.concatenate([family.ppf(nodes[::-1], *params), family.isf(nodes, *params)], axis=-1)
+        p, signs = np.concatenate([nodes[::-1], 1 - nodes]), (-1.0) ** np.arange(len(nodes))
+        weights, signs = np.concatenate([weights[::-1], weights]), np.concatenate([signs[::-1], signs])
+        # Odd and even nodes disagree where the quantiles leap, as they do between two humps.
+        terms = np.nan_to_num(weights * (x - x[..., len(nodes), None]) * (p * (1 - p)) ** 2 * (1 + p))
+        if not (np.abs(terms @ signs) > ROUGH * np.abs(terms).sum(axis=-1)).any():
+            break
+    return p, weights, x
 
 
 def _integral(terms: Array) -> Array:

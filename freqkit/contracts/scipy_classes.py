@@ -38,8 +38,18 @@ def as_classic(family: Any) -> Any:
         "_argcheck": lambda _, *values: ~np.isnan(member(values).support()[0]),
         "_shape_info": lambda _: domains,
     }
-    name = str(family(**typical)).partition("(")[0].lower().removeprefix("standard")
-    return type("Classic", (stats.rv_continuous,), methods)(name=name, shapes=", ".join(shapes) or None)
+    name = str(family(**typical)).partition("(")[0].removeprefix("Standard")
+    # Its classic twin, if it has one, is faster, and a saved fit can find it again.
+    p = np.array([0.1, 0.5, 0.99])
+    for old, new in getattr(inspect.getmodule(stats.make_distribution), "_distribution_names", {}).items():
+        if new == name and ((twin := getattr(stats, old)).shapes or "") == ", ".join(shapes):
+            ours, theirs = (
+                member([typical[shape] for shape in shapes]).icdf(p),
+                twin.ppf(p, *(typical[shape] for shape in shapes)),
+            )
+            if np.allclose(np.diff(ours) / np.ptp(ours), np.diff(theirs) / np.ptp(theirs)):
+                return twin
+    return type("Classic", (stats.rv_continuous,), methods)(name=name.lower(), shapes=", ".join(shapes) or None)
 
 
 def _ends(domain: Any) -> tuple[float, float]:

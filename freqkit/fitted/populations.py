@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,9 @@ from freqkit.uncertainty.surface import Surface
 from freqkit.uncertainty.targets import Target, delta_errors
 
 Designs = Mapping[str, Array]
+TOO_COMMON = Note(
+    "A missing level lies short of a population's threshold, or too many years have no population at all."
+)
 
 
 class Population(NamedTuple):
@@ -83,7 +87,7 @@ class Populations:
     def __init__(self, fits: Mapping[str, Fit], years: float | Mapping[str, float] | None) -> None:
         for what, values in (
             ("tails", {fit.plan.occurrence.tail for fit in fits.values()}),
-            ("units", {fit.sample.units for fit in fits.values()} - {None}),
+            ("units", {normalize("NFKC", str(fit.sample.units)) for fit in fits.values() if fit.sample.units}),
         ):
             if len(values) > 1:
                 raise DataError(
@@ -160,7 +164,7 @@ class Populations:
             bayesian = all(member.fit.uncertainty.posterior for member in self.members.values())
             notes += [*lost, *caution(None if bayesian else "percentile")]
         if np.isnan(level).any():
-            notes.append(Note("A missing level is too common for these populations: too many years have none of them."))
+            notes.append(TOO_COMMON)
         table = pd.DataFrame(
             {"level": level, "se": se, "lower": ends[0], "upper": ends[1]}, pd.Index(years, name="period")
         )
@@ -171,6 +175,8 @@ class Populations:
     def exceedance(self, values: Numbers, at: CovariatesLike | None) -> pd.DataFrame:
         levels = as_numbers(values, "value")
         chances = self.chances(self.estimate, levels.astype(float), self.designs(at))[:, 0]
+        for own, member in zip(chances, self.members.values(), strict=True):
+            own[self.side * levels < self.side * member.fit.sample.meaning.threshold] = np.nan
         return pd.DataFrame(chances.T, pd.Index(levels, name="value"), pd.Index(list(self.members), name="population"))
 
     @quiet
@@ -223,9 +229,13 @@ def _population(name: str, fit: Fit, years: float | Mapping[str, float] | None) 
 
 def _notes(members: Mapping[str, Population], *, stated: bool) -> list[str]:
     notes: list[str] = [Note("The populations are taken to be independent.")]
-    longest = max(member.years for member in members.values())
+    longest = max(member.years * member.fit.sample.meaning.is_annual for member in members.values())
     for name, member in members.items():
         facts = {"name": name, "count": member.fit.sample.years, "years": max(longest, member.years)}
+        if member.fit.plan.occurrence.zeros != "mass" and np.mean(member.fit.sample.values == 0) > 0.05:
+            template = "{name} has years of zero, fitted as if they were floods; refit it with zeros='mass'."
+            notes.append(Note(template, name=name))
+            warn(notes[-1])
         if member.presence < 1:
             notes.append(Note("{name} came in {count:g} of {years:g} years.", **facts | {"years": member.years}))
         elif not stated and member.fit.sample.meaning.is_annual and member.years < 0.95 * longest:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import CovariatesLike, DataError, Language, Numbers, PathLike
+from freqkit.contracts import CovariatesLike, DataError, Language, Numbers, PathLike, warn
 from freqkit.engine import defaults
-from freqkit.fitted.populations import Populations
+from freqkit.fitted.populations import TOO_COMMON, Populations
 from freqkit.messages.summary import Summary
 from freqkit.models.facade import numbers_of
 from freqkit.models.results import Results
@@ -60,7 +60,10 @@ class Combination:
 
         The limits are those of the joint profile likelihood, or from resamples if some fit has no likelihood.
         """
-        return self._numbers.return_level(periods, at, ci, alpha, aep, seed)
+        table = self._numbers.return_level(periods, at, ci, alpha, aep, seed)
+        if TOO_COMMON in table.attrs["notes"]:
+            warn(TOO_COMMON)
+        return table
 
     def exceedance(self, values: Numbers, at: CovariatesLike | None = None) -> pd.DataFrame:
         """By value, each population's chance of passing it in a year."""

@@ -99,7 +99,10 @@ def _check_identities(family: Distribution, member: Frozen) -> None:
     with checking(family, "the density must be the derivative of the cdf"):
         step = 1e-4 * np.minimum(PROBABILITIES, 1 - PROBABILITIES)
         low, high = member.ppf(PROBABILITIES - step), member.ppf(PROBABILITIES + step)
-        expect_close(member.pdf(x), (member.cdf(high) - member.cdf(low)) / (high - low), 1e-5)
+        # Between two humps even so small a step in probability spans a long way.
+        nodes, weights = np.polynomial.legendre.leggauss(24)
+        mean = weights @ member.pdf(low + (high - low) * (nodes[:, None] + 1) / 2) / 2
+        expect_close(mean, (member.cdf(high) - member.cdf(low)) / (high - low), 1e-5)
     with checking(family, "the cdf must lie between 0 and 1 on the whole line (declare `domain` or `support`)"):
         far = np.sort(np.concatenate([x, x[3] + np.ptp(x) * np.array([-30, -3, -1, 1, 3, 30])]))
         p = member.cdf(far)

@@ -85,3 +85,14 @@ def test_summary_and_report(tmp_path, lang):
     assert level in (tmp_path / "a.html").read_text()
     BOTH.report(tmp_path / "a.xlsx", lang=lang)
     assert pd.read_excel(tmp_path / "a.xlsx").set_index("period")["level"][100] == pytest.approx(float(level), abs=0.01)
+
+
+def test_what_cannot_be_known_is_said():
+    with pytest.warns(fk.FreqkitWarning, match="zeros='mass'"):
+        fk.combine({**FITS, "typhoon": fk.fit(np.append(TYPHOON, np.zeros(36)), dist="gumbel")})
+    both = fk.combine(
+        {**FITS, "typhoon": fk.fit(pd.Series(TYPHOON + 100), threshold=150, years=200, dist="exponential")}
+    )
+    with pytest.warns(fk.FreqkitWarning, match="threshold"):
+        assert both.return_level(2)["level"].isna().all()
+    assert np.isnan(both.return_period(90))

@@ -26,8 +26,9 @@ def plot_populations(populations: Populations, at: CovariatesLike | None, ax: Ax
     for (name, member), designs, style, marker in zip(
         populations.members.items(), populations.designs(at), rival_lines(), MARKERS, strict=False
     ):
-        periods = PERIODS[PERIODS * member.presence > 1.01]
-        ax.plot(periods, member.level(member.estimate[None], 1 / periods, designs)[0], label=str(name), **style)
+        levels = member.level(member.estimate[None], 1 / PERIODS, designs)
+        reached = np.isclose(member.chance(member.estimate[None], levels, designs)[0] * PERIODS, 1, rtol=1e-3)
+        ax.plot(PERIODS[reached], levels[0, reached], label=str(name), **style)
         if (fit := member.fit).has_one_distribution and fit.sample.censored is None:
             shown.append(values := populations.side * -np.sort(-populations.side * fit.sample.values))
             rates = (np.arange(len(values)) + 0.5) / member.years

@@ -21,8 +21,6 @@ PRECISION, YEARS, MOST_YEARS = 0.007, 300, 10_000
 ROUNDS = (*[0.05] * 6, *[0.15] * 6, 0.5, 0.5, 0.5, 1)
 # More pulses a step than this change nothing but the time that they take to draw.
 HIGHEST_RATE = 3.0
-# A month without flow keeps this share of the mean in store.
-DRY = 1e-6
 FEWEST_YEARS = 5
 
 
@@ -45,9 +43,10 @@ def calibrate(
     ``simulate`` gives the store in some years, from the components and ``annual_sd``.
     """
     _, means, sd, *_ = periods.resampled_moments(flow, True, 0, 0)[:, 0]
-    components, seen = _components_for(flow, step, rise, means, sd), np.isfinite(means)
+    # A month that is constant or unknown is not simulated, so it is no target.
+    components, means = _components_for(flow, step, rise, means, sd), np.where(seen := sd > 0, means, np.nan)
     flow = flow.where(seen[flow.index.month - 1])
-    controls, target = Controls(np.maximum(periods.filled(means), DRY * flow.mean())), _swing_and_flood(flow)
+    controls, target = Controls(periods.filled(means)), _swing_and_flood(flow)
     longest = int(np.clip((np.nan_to_num(target[0], nan=0.5) / PRECISION) ** 2, YEARS, MOST_YEARS))
     wanted, gains, before = np.append(means, target), np.ones(14), np.zeros(14)
     for share in ROUNDS:
@@ -62,6 +61,7 @@ def calibrate(
         # A control that overshoots moves less from then on.
         gains, before = np.where(misses * before < 0, np.maximum(0.6 * gains, 0.3), gains), misses
         _adjust(controls, gains * misses, target[0])
+        controls.means = periods.filled(np.where(seen, controls.means, np.nan))
     return used, annual_sd, loss, rating
 
 

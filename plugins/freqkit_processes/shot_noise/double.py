@@ -150,7 +150,8 @@ class DoubleShotNoise(River):
 
         components, annual_sd, loss, rating = calibrate(flow - base, settings["step"], settings["rise"], simulate)
         fit = self._fit_of(flow, components[:, None], base, moments, settings | {"annual_sd": annual_sd, "loss": loss})
-        fit.data["rating"] = rating
+        # Months without an estimate have pulses too, on which the next month's flow depends.
+        fit.data |= {"rating": rating, "pulses": pd.DataFrame(components.T, columns=NAMES)}
         fit.notes.append(fk.Note("The fit also holds a rating, which its parameters alone do not give back."))
         return fit
 

@@ -57,6 +57,8 @@ def period_means(data: Any, step: str, season: str | None) -> tuple[pd.Series, l
                 flow = means.where(groups.count() == lengths(means.index, step))
     elif step == "pentad" or season == "month":
         raise fk.DataError("Pentads and months need dates; give the flow on a DatetimeIndex.")
+    if not flow.count():
+        raise fk.DataError("No pentad has all its days; give daily flows, or means dated the 1st, 6th, ... and 26th.")
     lost = int(flow.isna().sum())
     note = fk.Note("{count} of {total} periods lack a day's flow and were left out.", count=lost, total=len(flow))
     return flow, [note] if lost else []

@@ -98,7 +98,9 @@ class Streamflow(fk.Process):
         months = np.full(len(grid), date.month - 1) if len(month) else month
         memory, runs = np.cos(np.pi / 2 * np.minimum(np.arange(1, n + 1) / per_year, 1)), []
         for pick in picks:
-            scale = np.interp(flow, self._flow(grid * means[:, pick].sum(), months), grid) if flow else 1.0
+            scale = (
+                np.interp(flow, self._flow(grid * means[:, pick].sum(), months), grid) if made[pick] != flow else 1.0
+            )
             later = memory * wetness[pick] + np.sqrt(1 - memory**2) * draw_wetness(n, rng, per_year)
             runs.append(self._flow(sum(self._stores(n, ahead, later, rng, False, scale * ends[:, pick])), ahead))
         return pd.DataFrame(np.transpose(runs), index).rename_axis(columns="member")
@@ -143,6 +145,8 @@ class Streamflow(fk.Process):
 
     def _pulses(self) -> list[tuple[Array, Array, Array]]:
         """The components as they are simulated. A month without an estimate takes its neighbours'."""
+        if self.fitted is not None and "pulses" in self.fitted.data:
+            return [tuple(each) for each in self.fitted.data["pulses"].to_numpy().T.reshape(-1, 3, 12)]
         return [(periods.filled(rate), periods.filled(jump), periods.filled(b)) for rate, jump, b in self._components()]
 
     def _stores(

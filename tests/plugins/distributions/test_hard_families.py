@@ -49,8 +49,8 @@ def test_a_lost_profile_is_not_called_infinite(monkeypatch):
 def test_a_far_solution_of_the_l_moments_is_found_and_a_missing_one_is_denied():
     frechet = fk.fit(OSAKA, dist=stats.invweibull, method="lmoments")
     assert frechet.params["c"] == pytest.approx(1 / fk.fit(OSAKA, method="lmoments").params["shape"], rel=1e-3)
-    with pytest.raises(fk.FitError, match="No plain burr distribution has"):
-        fk.fit(1000 - np.exp(np.linspace(0, 6, 40) ** 2 / 6), dist=hard.Burr(), method="lmoments")
+    with pytest.raises(fk.FitError, match="No burr12 distribution has"):
+        fk.fit(1000 - np.exp(np.linspace(0, 6, 40) ** 2 / 6), dist=stats.burr12, fixed={"loc": 0}, method="lmoments")
 
 
 def test_a_failed_search_denies_nothing(monkeypatch):
@@ -110,3 +110,24 @@ def test_hooks_and_names(monkeypatch):
         fk.register(type("Typo", (), {"freqkit_distribution": fk.hookimpl(lambda self: [])}))
     mine = fk.register(type("Mine", (hard.Burr,), {"name": "burr"}))
     assert isinstance(fk.distribution("burr"), mine)
+
+
+class TwoHumps(fk.Distribution):
+    name = "two humps"
+    parameters = (fk.Parameter.location(), fk.Parameter.location("other"), fk.Parameter.scale())
+
+    def logpdf(self, x, loc, other, scale):
+        return np.log(0.75 * stats.norm.pdf(x, loc, scale) + 0.25 * stats.norm.pdf(x, other, scale))
+
+    def cdf(self, x, loc, other, scale):
+        return 0.75 * special.ndtr((x - loc) / scale) + 0.25 * special.ndtr((x - other) / scale)
+
+
+def test_the_moments_of_two_humps():
+    np.testing.assert_allclose(TwoHumps()(10, 30, 2).stats("mv"), [15, 79], rtol=1e-3)
+
+
+@pytest.mark.parametrize("family", [stats.Normal, stats.make_distribution(stats.genextreme)])
+def test_fits_of_scipys_newer_classes_are_saved(tmp_path, family):
+    (fit := fk.fit(OSAKA, dist=family)).save(tmp_path / "fit.nc")
+    assert fk.load(tmp_path / "fit.nc").params.equals(fit.params)

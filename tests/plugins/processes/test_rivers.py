@@ -125,3 +125,16 @@ def test_curves_histograms_and_totals(wadi):
     winter = flow[flow.index.month.isin([12, 1])]
     volumes = winter.groupby(winter.index.year + (winter.index.month == 12)).sum().iloc[1:-1]
     assert fit.totals({"wet": [12, 1]}, years=50).loc[("wet", 0.5), "observed"] == pytest.approx(volumes.median())
+
+
+@pytest.mark.parametrize("held", [0.0, 5.0, np.nan])
+def test_the_month_after_a_dry_season_keeps_its_mean(held):
+    flow = MELT.mask(MELT.index.month.isin([2, 3, 4]), held)
+    with warnings.catch_warnings(action="ignore"):
+        made = fk.fit_process(flow, DOUBLE, season="month", validate=False).simulate(years=1000)
+    np.testing.assert_allclose(by_month(made), by_month(flow), rtol=0.1)
+
+
+def test_a_drier_start_gives_a_drier_ensemble():
+    starts = [SHOT(rate=1, jump=2, recession=0.05).ensemble({"2024-05-01": flow}, 1).mean(axis=None) for flow in (0, 5)]
+    assert starts[0] < starts[1]
