@@ -2,7 +2,7 @@
 
 import inspect
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 
@@ -28,7 +28,7 @@ process_options = shared.together(
 
 
 @click.command()
-@click.option("--years", type=int, help="How many years of streamflow.")
+@click.option("--years", type=int, help="How many years of streamflow or hourly rain.")
 @click.option("--count", "-n", "n", type=int, help="How many steps or events.  [default: 1000]")
 @process_options
 def simulate(files: tuple[Path, ...], **options: Any) -> None:
@@ -38,6 +38,7 @@ def simulate(files: tuple[Path, ...], **options: Any) -> None:
     Examples:
       freqkit simulate flow.csv --process shot_noise --set season=month --years 500 -o flow500.csv
       freqkit simulate river.nc --years 50 --members 10 --format csv
+      freqkit simulate hourly.csv --process lognormal_storm --years 100 -o rain100.csv
       freqkit simulate --process shot_noise --param rate=0.2,jump=30,recession=0.3 --count 365
     """
     process = _process(files, options)
@@ -71,6 +72,32 @@ def forecast(files: tuple[Path, ...], previous: list[float], **options: Any) -> 
     outputs.print_table(process.forecast(previous, **given), options["layout"], options["output"])
 
 
+def _data(files: tuple[Path, ...], reading: dict[str, Any]) -> Any:
+    """A table of storms or other events, or else a record."""
+    from freqkit.records.storms import as_storms
+
+    if len(files) == 1 and "column" not in reading:
+        if (rows := _json_rows(files[0])) is not None and (storms := as_storms(rows)) is not None:
+            return storms
+        table = inputs.table_of(files, reading)
+        if (storms := as_storms(table)) is not None:
+            return storms
+        # Rows without times are events, and every column counts.
+        if table.shape[1] > 1 and table.index.dtype.kind != "M":
+            return table
+    return fk.read_record(files, **reading)
+
+
+def _json_rows(path: Path) -> Any:
+    """The table, if the file is JSON as `--output` writes it."""
+    import pandas as pd
+
+    try:
+        return pd.read_json(path, orient="records", precise_float=True) if path.suffix.lower() == ".json" else None
+    except (OSError, ValueError):
+        return None
+
+
 def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
     """Made from parameters, loaded, or fitted. A fit's summary goes to standard error."""
     outputs.check_outputs(files, [options[name] for name in ("output", "save", "plot", "report")])
@@ -86,12 +113,7 @@ def _process(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
             raise click.UsageError(f"{files[0]} holds no process; save one with --process and --save.")
     else:
         fk.process(name)
-        table = inputs.table_of(files, reading) if len(files) == 1 and "column" not in reading else None
-        # Rows without times are events, such as pairs of amounts, and every column counts.
-        events = table is not None and table.shape[1] > 1 and table.index.dtype.kind != "M"
-        fitted = fk.fit_process(
-            cast(Any, table) if events else fk.read_record(files, **reading), name, **options["settings"] or {}
-        )
+        fitted = fk.fit_process(_data(files, reading), name, **options["settings"] or {})
         click.echo(fitted.summary().as_text() + "\n", err=True)
     if options["save"]:
         fitted.save(options["save"])

@@ -90,6 +90,18 @@ def storms(
     return found
 
 
+def as_storms(table: pd.DataFrame) -> pd.DataFrame | None:
+    """A table of storms or of their peaks that was read from a file, without its row labels; None for any other."""
+    named = table.rename(columns=str)
+    kept = named.drop(columns=["onset", "storm", "member"], errors="ignore")
+    if {"earlier", "later"} <= set(kept):
+        return kept
+    hours = kept.drop(columns="type", errors="ignore")
+    if hours.shape[1] > 1 and list(hours) == [str(hour) for hour in range(1, hours.shape[1] + 1)]:
+        return hours
+    return None
+
+
 def _hourly(record: pd.Series) -> pd.Series:
     """The record in time order, with NaN for every absent hour."""
     if not isinstance(record, pd.Series) or not isinstance(record.index, pd.DatetimeIndex) or len(record) < 2:

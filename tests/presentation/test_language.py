@@ -8,7 +8,7 @@ from freqkit.presentation.language import catalogue, speaking, translated
 
 ROOT = Path(__file__).parents[2]
 # What these say never reaches a report.
-UNREPORTED = ("freqkit_processes", "fields", "field.py", "storms.py")
+UNREPORTED = ("shot_noise", "fields", "field.py")
 
 
 def templates():

@@ -1,12 +1,16 @@
 """Estimates (shape, rho, scale1, scale2) from pairs, with their standard errors."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import Array, Rows, Seed, differentiate, invert, maximize, quiet
+from freqkit.numerics import Array, Rows, differentiate, invert, maximize, quiet
 
 REPLICATES = 500
+# How many quantiles of the replicates a fit keeps.
+KEPT = 201
 HIGHEST_RHO = 0.999
 
 
@@ -21,16 +25,45 @@ def logpdf(x: Array, y: Array, shape: Array, rho: Array, scale1: Array, scale2: 
     return np.where(w < 1, series, bessel) + (shape - 1) * np.log(a * b) - (a + b) / (1 - rho) - constant
 
 
+def chains(shape: Array, rho: Array, size: Any, steps: int, rng: np.random.Generator) -> Array:
+    """Markov chains of unit scale, with the steps on a last axis."""
+    chain = [rng.gamma(shape, size=size)]
+    for _ in range(steps - 1):
+        chain.append((1 - rho) * rng.gamma(shape + rng.poisson(rho * chain[-1] / (1 - rho))))
+    return np.stack(chain, -1)
+
+
+def _moments(pairs: Array) -> Array:
+    """The paper's estimates, before rho is confined. Leading axes are separate samples."""
+    mean, variance = pairs.mean(axis=-2), pairs.var(axis=-2, ddof=1)
+    covariance = (pairs - mean[..., None, :]).prod(axis=-1).sum(axis=-1) / (pairs.shape[-2] - 1)
+    shape, rho = (mean**2 / variance).mean(axis=-1), covariance / np.sqrt(variance.prod(axis=-1))
+    return np.stack([shape, rho, *np.moveaxis(variance / mean, -1, 0)], -1)
+
+
 def _matched(pairs: Array) -> Array:
-    mean, variance = pairs.mean(axis=0), pairs.var(axis=0, ddof=1)
-    rho = np.clip(np.corrcoef(pairs.T)[0, 1], 0, HIGHEST_RHO)
-    return np.array([(mean**2 / variance).mean(), rho, *variance / mean])
+    return np.clip(_moments(pairs), 0, [np.inf, HIGHEST_RHO, np.inf, np.inf])
 
 
 @quiet
-def by_moments(pairs: Array, seed: Seed) -> tuple[Array, Array]:
+def estimate(pairs: Array, method: str, rng: np.random.Generator) -> Array:
+    """Rows of the estimates, their standard errors, and `KEPT` replicates that widen their limits."""
+    found, errors = by_likelihood(pairs) if method == "mle" else by_moments(pairs, rng)
+    # In small samples the shape runs high and the scales low, so the errors of records drawn from the fit
+    # are taken off the estimates. The likelihood borrows them only for rho, whose bound upsets its own.
+    again = np.array([_moments(chains(*found[:2], len(pairs), 2, rng) * found[2:]) for _ in range(REPLICATES)])
+    replicates = found**2 / again
+    rho = np.arctanh(np.clip([found[1], *again[:, 1]], -HIGHEST_RHO, HIGHEST_RHO))
+    replicates[:, 1] = np.tanh(2 * rho[0] - rho[1:])
+    if method == "mle":
+        replicates[:, [0, 2, 3]] = found[[0, 2, 3]]
+        errors[1] = errors[1] if np.isfinite(errors[1]) else again[:, 1].std()
+    return np.vstack([found, errors, np.nanquantile(replicates, np.linspace(0, 1, KEPT), axis=0)])
+
+
+@quiet
+def by_moments(pairs: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """The paper's estimates, with bootstrap errors."""
-    rng = np.random.default_rng(seed)
     again = np.ma.masked_invalid([_matched(rng.choice(pairs, len(pairs))) for _ in range(REPLICATES)])
     return _matched(pairs), again.std(axis=0, ddof=1).filled(np.nan)
 

@@ -8,9 +8,11 @@ import pandas as pd
 import freqkit as fk
 from freqkit.numerics import Array, quiet
 from freqkit_processes.lognormal_storm import hours
+from freqkit_processes.lognormal_storm.gauge import gauge_step
 
 NAMES = ["k", "b", "c"]
 LAGS = 12
+MIN_DEPTH = 10.0
 
 
 def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]:
@@ -18,7 +20,7 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
     for option in selection:
         fk.check_choice("option", option, ["gap", "min_duration", "min_depth", "min_peak", "months"])
     if isinstance(data, pd.Series):
-        data = fk.storms(data, **{"min_depth": 10.0, **selection})
+        data = fk.storms(data, **{"min_depth": MIN_DEPTH, **selection})
     elif selection:
         raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms.")
     try:
@@ -36,6 +38,11 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
 def estimate(rain: Array, notes: list[str], method: str, step: float | None, min_storms: int) -> fk.Process.Fit:
     """Fit each hour with enough wet storms, and pool the others for simulation."""
     wet = np.where(rain > 0, rain, np.nan)
+    if step is None and (rain > 0).any() and (step := gauge_step(rain[rain > 0])):
+        # Readings that were rounded after a change of unit go back to the middles of their intervals.
+        exact = np.maximum(np.round(wet / step), 1) * step
+        wet = np.where(np.abs(exact - wet) > 1e-3 * step, exact, wet)
+    step = step or 0.0
     samples = [column[column > 0] for column in wet.T]
     enough = np.array([len(x) >= min_storms and len(np.unique(x)) >= 3 for x in samples], bool)
     if not enough.any():
@@ -44,7 +51,6 @@ def estimate(rain: Array, notes: list[str], method: str, step: float | None, min
             "lower min_depth or min_storms.",
             "degenerate",
         )
-    step = hours.gauge_step(rain[rain > 0]) if step is None else step
     index = pd.RangeIndex(1, len(samples) + 1, name="hour")
     pool = ~enough | (np.arange(len(samples)) == np.flatnonzero(enough)[-1])
     used = [*(samples[i] for i in np.flatnonzero(enough)), wet[:, pool][wet[:, pool] > 0]]
@@ -71,6 +77,7 @@ def estimate(rain: Array, notes: list[str], method: str, step: float | None, min
         ["correlation", "pairs"],
     )
     rho, pairs = np.nan_to_num(acf["correlation"].iloc[0]), acf["pairs"].iloc[0]
+    rho_error = _correlation_error(y, rho, pairs, rounded=step > 0)
     table = pd.DataFrame({"storms": [len(x) for x in samples], "status": by_hour(status, "too few storms")}, index)
     table[["mean", "sd", "skew"]] = hours.implied_moments(params)
     accuracy = table[["storms"]].copy()
@@ -82,26 +89,37 @@ def estimate(rain: Array, notes: list[str], method: str, step: float | None, min
             (y.var(ddof=0) - 1).abs(),
             y.skew().abs(),
         )
+    overall = np.sqrt((accuracy[enough].drop(columns="storms") ** 2).mean()).to_frame("standard error").T
     fit = fk.Process.Fit(
         pd.DataFrame(params, index, NAMES).assign(rho=rho),
         len(rain),
-        pd.DataFrame(by_hour(errors), index, NAMES).assign(rho=(1 - rho**2) / np.sqrt(max(pairs, 1))),
-        {"hours": table, "accuracy": accuracy[enough], "autocorrelation": acf.dropna()},
+        pd.DataFrame(by_hour(errors), index, NAMES).assign(rho=rho_error),
+        {"hours": table, "accuracy": accuracy[enough], "overall_accuracy": overall, "autocorrelation": acf.dropna()},
         {"storms": pd.DataFrame(rain, columns=index.tolist()), "pooled": pd.DataFrame([pooled], columns=NAMES)},
         {"method": method, "resolution": float(step), "min_storms": min_storms},
         notes,
     )
     if step:
         fit.notes.append(fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step))
+    if method == "moments":
+        fit.notes.append(fk.Note("Moments give no standard errors, so k, b and c have no limits; the likelihood does."))
+    if held := int((table["status"] == "b held at 0").sum()):
+        template = "In {count} hours b is held at 0. They have no limits, which would ignore the doubt about b."
+        fit.notes.append(fk.Note(template, count=held))
     if unfitted := int(np.isnan(params[:, 0]).sum()):
-        fit.notes.append(
-            fk.Note(
-                "{count} hours have no estimate; simulations use one lognormal for them, "
-                "from the sparse hours and the last fitted one.",
-                count=unfitted,
-            )
-        )
+        template = "{count} hours have no estimate and no limits; the chain uses one pooled lognormal for them."
+        fit.notes.append(fk.Note(template, count=unfitted))
     return fit
+
+
+def _correlation_error(y: Array, rho: float, pairs: int, *, rounded: bool) -> float:
+    """Storms are independent, but the hours of one are not; and rounding weakens the correlation."""
+    if pairs < 3:
+        return np.nan
+    first, second = y[:, :-1], y[:, 1:]
+    influence = np.nansum(first * second - rho * (first**2 + second**2) / 2, axis=1)
+    sampling = max(np.linalg.norm(influence) / pairs, (1 - rho**2) / np.sqrt(pairs))
+    return float(np.hypot(sampling, rounded * rho * max(1 / np.nanvar(y) - 1, 0)))
 
 
 def _lagged(y: Array, lag: int) -> tuple[float, int]:

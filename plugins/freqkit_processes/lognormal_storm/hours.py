@@ -11,17 +11,6 @@ from freqkit.numerics import Array, invert, maximize, quiet
 K_RANGE = (0.5, 20.0)
 
 
-def gauge_step(wet: Array) -> float:
-    """The step of which all readings are multiples; 0 if they are not rounded."""
-    values = np.unique(np.round(wet / wet.max(), 9)) * wet.max()
-    step = np.diff(values, prepend=0).min()
-    if step < 1e-5 * wet.max():
-        return 0.0
-    multiples = np.round(values / step)
-    step = values.sum() / multiples.sum()
-    return float(f"{step:.6g}") if np.abs(values / step - multiples).max() < 0.01 else 0.0
-
-
 @quiet
 def scores(x: Array, params: Array) -> Array:
     """y = k ln((x + b)/c); minus infinity below the bound."""
@@ -50,7 +39,7 @@ def by_moments(samples: list[Array]) -> Array:
 
 @quiet
 def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Array]:
-    """Estimates, errors and statuses. Where three parameters have no maximum, b is held at 0."""
+    """Estimates, errors and statuses. Where three parameters have no maximum, b is held at 0, with no errors."""
     x, family = pd.DataFrame(map(pd.Series, samples)).to_numpy(), fk.distribution("lognormal3")
     unit, logs = np.nanmean(x, axis=1, keepdims=True), fk.Batch(np.log(x))
     # A constant covariate keeps the coefficients ln c, ln k and b. In the base's, a coarse gauge makes a narrow ridge.
@@ -65,9 +54,10 @@ def by_likelihood(samples: list[Array], step: float) -> tuple[Array, Array, Arra
         errors = np.sqrt(np.einsum("rpp->rp", invert(-best.hessian, best.held)))
         return best.x, np.where(best.held, np.nan, errors), best.converged & ~best.held[:, 1]
 
-    two, two_errors, two_found = climb(np.column_stack([logs.mean, -np.log(logs.std), 0 * unit]), 0.0)
+    two, _, two_found = climb(np.column_stack([logs.mean, -np.log(logs.std), 0 * unit]), 0.0)
     three, errors, found = climb(two, np.inf)
-    best, errors = np.where(found[:, None], [three, errors], np.where(two_found[:, None], [two, two_errors], np.nan))
+    best = np.where(found[:, None], three, np.where(two_found[:, None], two, np.nan))
+    errors = np.where(found[:, None], errors, np.nan)
     best[:, :2] = np.exp(best[:, :2])
     errors[:, :2] *= best[:, :2]
     status = np.where(found, "converged", np.where(two_found, "b held at 0", "no_solution"))
@@ -80,3 +70,11 @@ def implied_moments(params: Array) -> Array:
     k, b, c = params.T
     cv, mean = np.sqrt(np.expm1(k**-2)), c * np.exp(0.5 / k**2)
     return np.stack([mean - b, mean * cv, cv * (cv**2 + 3)], -1)
+
+
+def relative_errors(k: Array, n: Array) -> tuple[Array, Array]:
+    """Of k and of the skew, from the expected information of n exact readings."""
+    spread = np.expm1(k**-2)
+    excess = (1 + k**2) * spread - 1
+    of_k = np.sqrt((excess + 2) / (2 * n * excess))
+    return of_k, of_k * 3 * (1 + spread) ** 2 / (k**2 * spread * (spread + 3))

@@ -1,5 +1,7 @@
 """The lognormal storm as a process: hyetographs and forecasts."""
 
+import warnings
+from collections.abc import Iterable
 from types import MappingProxyType
 from typing import Any
 
@@ -9,18 +11,19 @@ from numpy.typing import ArrayLike
 
 import freqkit as fk
 from freqkit.numerics import Array, Seed
-from freqkit_processes.lognormal_storm import estimation, hours
-from freqkit_processes.panels import panels
-
-# Forecasts borrow durations from the observed storms that were in the same state, if there are this many.
-FEWEST_ANALOGUES = 5
+from freqkit_processes.lognormal_storm import backtest, estimation, hours, plots, validation
+from freqkit_processes.lognormal_storm.analogues import Analogues
+from freqkit_processes.lognormal_storm.catalogue import Catalogue
+from freqkit_processes.lognormal_storm.chain import Chain
+from freqkit_processes.lognormal_storm.record import Record, keep_hours
+from freqkit_processes.rain import hourly
 
 
 class LognormalStorm(fk.Process):
     """In hour t the rain is c(t) exp(y / k(t)) - b(t), for a Gaussian Markov chain y of correlation ``rho``.
 
-    A fitted process takes each storm's duration and dry hours from an observed one. Otherwise every storm
-    is wet for as many hours as the parameters have entries.
+    With known parameters, every storm is wet for as many hours as they have entries. On real rain that chain gives
+    impossible peaks, so a fit simulates and forecasts by varying observed storms unless ``generator="chain"``.
     """
 
     name = "lognormal_storm"
@@ -32,10 +35,13 @@ class LognormalStorm(fk.Process):
     )
     defaults = MappingProxyType({"rho": 0.0})
     example = MappingProxyType({"k": (1.2, 1.0, 1.5), "b": (-0.5, -1.0, -0.8), "c": (2.0, 4.0, 1.5), "rho": 0.5})
+    tolerances = MappingProxyType({"mean total": 0.05, "wet share": 0.1})
+    margins = MappingProxyType({"rank correlation": 0.15})
     k: Array
     b: Array
     c: Array
     rho: Array
+    _kept: Record | None = None
 
     def fit(
         self,
@@ -44,6 +50,7 @@ class LognormalStorm(fk.Process):
         method: str = "mle",
         resolution: float | None = None,
         min_storms: int = 20,
+        generator: str = "analogues",
         **selection: Any,
     ) -> fk.Process.Fit:
         """Fit each hour since onset across storms, dry hours left out.
@@ -53,17 +60,49 @@ class LognormalStorm(fk.Process):
             method: ``"mle"`` or ``"moments"`` (which has no standard errors).
             resolution: The gauge's step; 0 for exact readings. By default it is read from the data.
             min_storms: An hour with fewer wet storms gets no estimate.
+            generator: ``"analogues"`` varies observed storms. ``"chain"``, the paper's, draws from the lognormals.
             **selection: Options of `freqkit.storms`; ``min_depth`` is 10 by default.
         """
         fk.check_choice("method", method, ["mle", "moments"])
+        fk.check_choice("generator", generator, ["analogues", "chain"])
         if resolution is not None and not 0 <= resolution < np.inf:
             raise fk.DataError(f"resolution={resolution!r} is not a gauge's step; give 0 or more.")
+        if isinstance(months := selection.get("months"), Iterable):
+            selection["months"] = list(months)
         rain, notes = estimation.read_storms(data, selection)
-        return estimation.estimate(rain, notes, method, resolution, self.count("min_storms", min_storms))
+        fit = estimation.estimate(rain, notes, method, resolution, self.count("min_storms", min_storms))
+        fit.settings["generator"] = generator
+        if isinstance(data, pd.Series):
+            keep_hours(fit, data, {"min_depth": estimation.MIN_DEPTH} | selection)
+        else:
+            fit.data["observed"] = pd.DataFrame(Record(fit).storms.sizes())
+        if generator == "analogues":
+            fit.notes.append(fk.Note("Simulations and forecasts vary observed storms; they do not use k, b and c."))
+        if generator == "chain" or not isinstance(data, pd.Series):
+            template = "Forecasts assume a storm like those fitted. If those were chosen by size, that is hindsight."
+            fit.notes.append(fk.Note(template))
+        return fit
 
-    def draw(self, n: int, rng: np.random.Generator) -> pd.DataFrame:
-        """n storms, one a row, NaN after each one's end."""
-        rain = self._continue(np.zeros(0), n, rng)
+    def simulate(
+        self, n: int = 1000, *, years: int | None = None, seed: Seed = 0, members: int | None = None, **options: Any
+    ) -> pd.Series | pd.DataFrame:
+        """n storms like those selected, or whole ``years`` of hourly rain, of all sizes, dated from 2001."""
+        if years is None:
+            return super().simulate(n, seed=seed, members=members, **options)
+        return super().simulate(self.count("years", years), seed=seed, members=members, in_years=True, **options)
+
+    def draw(self, n: int, rng: np.random.Generator, *, in_years: bool = False) -> pd.Series | pd.DataFrame:
+        """n storms, one a row, NaN after each one's end; or n years."""
+        if in_years:
+            if not self._by_analogues:
+                raise fk.DataError('The chain has no arrivals; fit hourly rain with generator="analogues" for years.')
+            return self._record.arrivals.rain(self._record.storms, n, rng)
+        if self._by_analogues:
+            made = self._record.new_storms(n, rng)
+            width = max(made.lengths.max(), self._record.table.shape[1])
+            rain = hourly.as_rows(made.depths, made.lengths, width)
+        else:
+            rain = self._chain().continuations(np.zeros(0), n, rng)
         return pd.DataFrame(rain, pd.RangeIndex(n, name="storm"), pd.RangeIndex(1, rain.shape[1] + 1, name="hour"))
 
     def forecast(
@@ -75,7 +114,9 @@ class LognormalStorm(fk.Process):
         members: int = 2000,
         seed: Seed = 0,
     ) -> pd.DataFrame:
-        """The rest of a storm, from the depths of its first hours.
+        """The rest of a storm, from the depths of its first hours, dry ones included.
+
+        Once ``gap`` dry hours have passed the storm is over, and nothing is left of it.
 
         Returns:
             By later hour: the ``mean``, ``median``, ``lower`` and ``upper`` of its rain, the chance that it
@@ -86,7 +127,14 @@ class LognormalStorm(fk.Process):
         seen = np.atleast_1d(np.asarray(previous, float))
         if seen.ndim != 1 or not len(seen) or not np.all(np.isfinite(seen) & (seen >= 0)) or not seen[0]:
             raise fk.DataError("`previous` must be the hourly depths from the first wet hour on, with none missing.")
-        rain = np.nan_to_num(self._continue(seen, self.count("members", members), np.random.default_rng(seed)))
+        if self.fitted is not None and not self._by_analogues:
+            sentence = (
+                "The chain's forecast assumes a storm like those fitted, which is hindsight if they were chosen by "
+                'size; fit the hourly record with generator="analogues" to forecast storms as they come.'
+            )
+            warnings.warn(sentence, fk.FreqkitWarning, stacklevel=2)
+        generator = self._record.analogues if self._by_analogues else self._chain()
+        rain = np.nan_to_num(generator.continuations(seen, self.count("members", members), np.random.default_rng(seed)))
         totals, columns = rain.cumsum(axis=1), {"wet": (rain > 0).mean(axis=0)}
         for prefix, values in (("", rain), ("total_", totals)):
             columns[f"{prefix}mean"] = values.mean(axis=0)
@@ -97,31 +145,55 @@ class LognormalStorm(fk.Process):
         return pd.DataFrame(columns, pd.RangeIndex(len(seen) + 1, len(seen) + 1 + rain.shape[1], name="hour"))
 
     def backtest(self, after: int = 3, *, folds: int = 5, alpha: float = 0.05, seed: Seed = 0) -> pd.DataFrame:
-        """The ``coverage`` of forecasts made ``after`` that many hours, on runs of held-out storms."""
-        fit, after, rows = self.require_fit("A backtest"), self.count("after", after), []
-        rain = fit.data["storms"].to_numpy()
-        if self.count("folds", folds) < 2 or after >= rain.shape[1]:
-            raise fk.DataError(f"A backtest needs two folds or more, and `after` below {rain.shape[1]}.")
-        fold = np.arange(len(rain)) * folds // len(rain)
-        for held in range(folds):
-            trained = self.with_fit(
-                self.fit(
-                    rain[fold != held], **{key: fit.settings[key] for key in ("method", "resolution", "min_storms")}
-                )
-            )
-            for storm in rain[(fold == held) & ~np.isnan(rain[:, after - 1])]:
-                ahead, rest = (
-                    trained.forecast(storm[:after], alpha=alpha, members=500, seed=seed),
-                    np.nan_to_num(storm[after:]),
-                )
-                rows.append(("next hour", rest[0], *ahead[["lower", "upper"]].iloc[0]))
-                rows.append(("rest of storm", rest.sum(), *ahead[["total_lower", "total_upper"]].iloc[-1]))
-        target, seen, lower, upper = map(np.array, zip(*rows, strict=True))
-        above, below = seen > upper * (1 + 1e-9), seen < lower * (1 - 1e-9)
-        table = pd.DataFrame(
-            {"target": target, "coverage": ~(above | below), "above": above, "below": below, "width": upper - lower}
+        """Forecasts made ``after`` that many hours of held-out storms: their ``coverage``, and ``crps``.
+
+        From hourly rain, every storm not yet known to be over is forecast, whatever its size, and from earlier
+        storms only. From a table, each of ``folds`` runs of storms is forecast from the others.
+        """
+        fit, record = self.require_fit("A backtest"), self._record
+        self.check_alpha(alpha)
+
+        def train(storms: Catalogue) -> backtest.Forecaster:
+            if self._by_analogues:
+                return Analogues(storms).continuations
+            options = {key: fit.settings[key] for key in ("method", "resolution", "min_storms")}
+            selected = storms.subset(storms.reaching(record.limits)).rows()
+            return Chain.of_fit(self.fit(selected, **options)).continuations
+
+        return backtest.run(
+            record.live, train, self.count("after", after), folds, record.hours is not None, alpha, seed
         )
-        return table.groupby("target").mean().assign(storms=len(rows) // 2)
+
+    def statistics_of(self, record: Any) -> pd.Series:
+        """Of storms, their depths, peaks and durations; of hourly rain, also totals, wet shares and annual maxima."""
+        if not isinstance(record, pd.Series):
+            return pd.Series(validation.of_storms(Catalogue.of_rows(np.asarray(record, float), 1, 0.0)), dtype=float)
+        return pd.Series(validation.of_hours(record) | validation.of_storms(self._record.selected(record)), dtype=float)
+
+    def validate(self, *, seed: Seed = 0) -> pd.DataFrame:
+        """The record against simulations of it, in hours if it can give those; see `resemblance` for the columns."""
+        self.require_fit("Validation")
+        if (observed := self._record.hours) is None or not self._by_analogues:
+            size = len(self._record.table)
+            storms = self.simulate(size * int(np.clip(100_000 // size, 10, 40)), seed=seed).to_numpy()
+            return self.resemblance(self._record.table, storms, np.split(storms, len(storms) // size))
+        first, span = observed.index[0], observed.index[-1].year - observed.index[0].year + 1
+        count = int(np.clip(200 // span, 10, 30))
+        simulated = pd.Series(self.simulate(years=count * span + 1, seed=seed))
+        # Each replica has the record's calendar and its missing hours.
+        offset = 24 * (first.dayofyear - 1) + first.hour
+        starts = offset + 24 * np.round(365.2425 * span * np.arange(count)).astype(int)
+        replicas = [observed * 0 + simulated.to_numpy()[start : start + len(observed)] for start in starts]
+        return self.resemblance(observed, simulated, replicas)
+
+    @staticmethod
+    def relative_errors(k: ArrayLike, n: ArrayLike) -> pd.DataFrame:
+        """Hashino's Figure 1: the standard errors of ``k`` and the ``skew`` over their values, for each k and n."""
+        index = pd.MultiIndex.from_product([np.atleast_1d(k), np.atleast_1d(n)], names=["shape", "n"])
+        grid = index.to_frame().to_numpy(float).T
+        if not np.all(np.isfinite(grid) & (grid > 0)):
+            raise fk.DataError("k and n must be positive; give shapes and sample sizes.")
+        return pd.DataFrame(np.transpose(hours.relative_errors(*grid)), index, ["k", "skew"])
 
     def smoothed(self, window: int = 5) -> pd.DataFrame:
         """Centred moving averages of k, b, c and the implied moments, at the hours that have an estimate."""
@@ -130,50 +202,30 @@ class LognormalStorm(fk.Process):
         return table.rolling(self.count("window", window), center=True, min_periods=1).mean().where(table.notna())
 
     def plot(self, ax: Any = None) -> Any:
-        """The parameters and moments by hour with their five-hour means, and the scores' autocorrelation."""
-        fit, axes = self.require_fit("The plot"), panels(ax, 2, 3)
-        raw, smooth = fit.params.join(fit.tables["hours"]), self.smoothed()
-        for panel, name in zip(axes, ("k", "b", "c", "mean", "sd"), strict=False):
-            panel.errorbar(raw.index, raw[name], fit.bse.get(name), fmt=".", color="0.55", label="By hour")
-            panel.plot(smooth[name], "k-", label="Five-hour mean")
-            panel.set(xlabel="Hour since onset", ylabel=name)
-            panel.locator_params("x", integer=True)
-        axes[0].legend()
-        acf = fit.tables["autocorrelation"]["correlation"]
-        axes[5].plot(acf, "ko", label="Normal scores")
-        axes[5].plot(acf.index, self.rho[0] ** acf.index.to_numpy(), "C0-", label="Markov chain")
-        axes[5].set(xlabel="Lag (hours)", ylabel="Autocorrelation")
-        axes[5].legend()
-        return axes[0].figure
+        """The parameters and moments by hour, the scores' autocorrelation, and the comparison with the record.
 
-    def _continue(self, seen: Array, n: int, rng: np.random.Generator) -> Array:
-        """n draws of the hours that follow those seen."""
+        ``ax`` is eight axes; six leave out the skew and the comparison.
+        """
+        return plots.draw_fit(ax, self.require_fit("The plot"), self.smoothed(), self.validate)
+
+    @property
+    def _by_analogues(self) -> bool:
+        return self.fitted is not None and self.fitted.settings.get("generator") == "analogues"
+
+    @property
+    def _record(self) -> Record:
+        # A copy that was given another fit still holds the first one's record.
+        fit = self.require_fit("This")
+        if self._kept is None or self._kept.fit is not fit:
+            self._kept = Record(fit)
+        return self._kept
+
+    def _chain(self) -> Chain:
         self._require_parameters()
+        if self.fitted is not None:
+            return Chain.of_fit(self.fitted)
         try:
-            *columns, rho = np.broadcast_arrays(*map(np.atleast_1d, (self.k, self.b, self.c, self.rho)))
+            params = np.stack(np.broadcast_arrays(*map(np.atleast_1d, (self.k, self.b, self.c, self.rho))), -1)
         except ValueError:
             raise fk.DataError("k, b, c and rho differ in length; give each one value, or one an hour.") from None
-        params, now, step = np.stack(columns, -1), len(seen), 0.0
-        if now >= len(params):
-            raise fk.DataError(f"The model's storms last at most {len(params)} hours; give fewer than that.")
-        patterns = np.ones((1, len(params)))
-        if self.fitted is not None:
-            params = np.where(np.isnan(params), self.fitted.data["pooled"].to_numpy(), params)
-            patterns, step = (np.sign(self.fitted.data["storms"].to_numpy()), self.fitted.settings["resolution"])
-        y = rng.standard_normal(n)
-        if now:
-            alike = patterns[:, now - 1] == np.sign(seen[-1])
-            patterns = patterns[alike if alike.sum() >= FEWEST_ANALOGUES else ~np.isnan(patterns[:, now - 1])]
-            last = np.flatnonzero(seen)[-1]
-            # A depth below the hour's lower bound has no score; it counts as very light rain.
-            score, memory = (
-                max(hours.reading_scores(seen[last], params[last], step), -3.0),
-                rho[last + 1 : now].prod(),
-            )
-            y = memory * score + np.sqrt(1 - memory**2) * y
-        rain = np.empty((n, len(params) - now))
-        for column, (k, b, c), r in zip(rain.T, params[now:], rho[now:], strict=True):
-            y = r * y + np.sqrt(1 - r**2) * rng.standard_normal(n)
-            column[:] = c * np.exp(y / k) - b
-        rain = np.maximum(np.round(rain / step), 1) * step if step else np.maximum(rain, 0)
-        return rain * patterns[rng.integers(len(patterns), size=n), now:]
+        return Chain(params, np.ones((1, len(params))), len(params), 0.0)

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 import freqkit as fk
-from tests.studies.processes import gauges
+from tests.studies.rain import gauges
 
 PAIR, STORM = fk.process("bivariate_gamma"), fk.process("lognormal_storm")
 NAGOYA, SHOWER = PAIR(**PAIR.example), STORM(**STORM.example)
@@ -111,7 +111,7 @@ def test_storm_backtest_covers_as_promised():
     np.testing.assert_allclose(coverage, 0.8, atol=0.06)
 
 
-@pytest.mark.filterwarnings("ignore:The pairs")
+@pytest.mark.filterwarnings("ignore:The pairs", "ignore:Simulations are unlike")
 def test_real_gauges(shared):
     for rain in gauges(shared).values():
         observed = fk.storms(rain, min_depth=10).sum(axis=1).mean()
@@ -120,7 +120,7 @@ def test_real_gauges(shared):
         assert fk.fit_process(rain, STORM, method="moments").simulate().min(axis=None) >= 0
         pairs = fk.storms(rain, align="peak", min_peak=10).query("earlier > 0 and later > 0")
         for fit in (fk.fit_process(rain, PAIR), fk.fit_process(pairs, PAIR, method="mle")):
-            assert 3 < fit.forecast(10)["mean"].item() < 30
+            assert 3 < fit.forecast(10, peak=True)["mean"].item() < 30
 
 
 @pytest.mark.parametrize(
@@ -144,3 +144,71 @@ def test_real_gauges(shared):
 def test_bad_input(call, message):
     with pytest.raises(fk.DataError, match=message):
         call()
+
+
+def test_a_rare_type_is_marked_and_the_pooled_row_stands_beside_the_types():
+    kinds = ["front"] * 1500 + ["typhoon"] * 497 + ["hail"] * 3
+    with pytest.warns(fk.FreqkitWarning, match=r"3 pairs \(hail\)"):
+        fit = fk.fit_process(PAIRS, PAIR, by=kinds)
+    assert fit.conf_int().loc["hail"].isna().all(axis=None)
+    pooled, types = fk.fit_process(PAIRS, PAIR), fit.tables["types"]
+    np.testing.assert_allclose(types.loc["all", pooled.params.index], pooled.params)
+    np.testing.assert_allclose(types["share"], [1, 0.75, 0.0015, 0.2485])
+    pd.testing.assert_frame_equal(fit.forecast(5, group="all"), pooled.forecast(5))
+    mixed = fit.simulate(20_000)
+    assert (mixed["type"] == "front").mean() == pytest.approx(0.75, abs=0.01)
+    assert mixed.notna().all(axis=None)
+    assert fit.backtest(folds=2)["storms"].iloc[0] == 1997
+    with pytest.raises(fk.DataError, match="group='all'"):
+        fit.simulate(group="hail")
+
+
+def test_histograms_against_scipy():
+    fit = fk.fit_process(PAIRS, PAIR)
+    later = fit.histogram("later", width=4)
+    law = stats.gamma(fit.params["shape"], scale=fit.params["scale2"])
+    assert later.loc[8, "fitted"] == pytest.approx(law.cdf(12) - law.cdf(8))
+    assert later.loc[8, "observed"] == PAIRS["later"].between(8, 12).mean()
+    ratio = fit.histogram()
+    np.testing.assert_allclose(ratio[["observed", "fitted"]].sum(), 1)
+    np.testing.assert_allclose(ratio["observed"], ratio["fitted"], atol=0.02)
+
+
+def test_pairs_unlike_a_gamma_are_warned_of():
+    with pytest.warns(fk.FreqkitWarning, match="unlike the record"):
+        fk.fit_process(PAIRS.assign(later=PAIRS["later"] + 30), PAIR)
+
+
+def test_pair_crps_against_simulated_forecasts():
+    fit = fk.fit_process(PAIRS, PAIR)
+    first, second = (2.67 + np.random.default_rng(seed).poisson(0.24 * PAIRS["earlier"] / 5 / 0.76) for seed in (1, 2))
+    draws = 6 * 0.76 * np.random.default_rng(3).gamma([first, second])
+    assert fit.backtest().loc["exact", "crps"] == pytest.approx(np.abs(draws[0] - draws[1]).mean() / 2, rel=0.06)
+
+
+def test_six_continuous_hours():
+    unbroken, broken = [1, 1, 9, 9, 1, 1], [1, 1, 9, 9, 0, 1]
+    depths = np.concatenate([[0] * 8 + [x * (1 + i / 9) ** j for j, x in enumerate(row)] + [0] * 8
+                             for i in range(6) for row in (unbroken, broken)])  # fmt: skip
+    rain = pd.Series(depths, pd.date_range("2000-06-01", periods=len(depths), freq="h"))
+    assert [fk.fit_process(rain, PAIR, gap=gap, validate=False).nobs for gap in (6, 1)] == [12, 6]
+
+
+def test_relative_errors_against_the_expected_information():
+    osaka = fk.fit(fk.datasets.load("osaka"), dist="lognormal3", cov_type="expected")
+    k, errors = osaka.params["k"], STORM.relative_errors(osaka.params["k"], osaka.nobs).iloc[0]
+    assert k * errors["k"] == pytest.approx(0.323813, rel=1e-4)
+    low, skew, high = stats.lognorm.stats(1 / (k + np.array([-1e-5, 0, 1e-5])), moments="s")
+    assert errors["skew"] == pytest.approx((low - high) / 2e-5 * 0.323813 / skew, rel=1e-4)
+
+
+def test_overall_accuracy_is_the_root_mean_square_over_hours():
+    tables = fk.fit_process(SHOWER.simulate(100), STORM).tables
+    wanted = np.linalg.norm(tables["accuracy"]["moments_skew"]) / np.sqrt(3)
+    assert tables["overall_accuracy"].loc["standard error", "moments_skew"] == pytest.approx(wanted)
+
+
+def test_the_chain_simulates_from_the_parameters():
+    fit = fk.fit_process(SHOWER.simulate(300), STORM, generator="chain")
+    k, b, c, _ = fit.params.loc[2]
+    assert stats.kstest(fit.simulate(5000)[2], stats.lognorm(1 / k, -b, c).cdf).pvalue > 0.01
