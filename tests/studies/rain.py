@@ -118,11 +118,15 @@ def pair_limits(count):
 
 
 def storm_limits(count):
-    true = STORM(**STORM.example)
-    for size in (30, 300):
-        for step in (0, 0.5):
-            records = (true.simulate(size, seed=seed) for seed in range(count))
-            yield size, step, *trials(true, ((rain / step).round() * step if step else rain for rain in records))
+    for name, true in {
+        "example": STORM(**STORM.example),
+        "skewed": STORM(k=[0.8] * 3, b=-0.25, c=1.4, rho=0.5),
+    }.items():
+        for size in (25, 300):
+            for step in (0, 0.5):
+                records = (true.simulate(size, seed=seed) for seed in range(count))
+                read = ((rain / step).round() * step if step else rain for rain in records)
+                yield name, size, step, *trials(true, read)
 
 
 def hourly_alarms(records, count):
@@ -141,7 +145,7 @@ def main():
     table(["Gauge", "Least (mm)", "Hours", "Coverage", "CRPS", "`peak`", "`ratio`"], pair_forecasts(records))
     table(["Gauge", "Wettest hour on record", "10-year hour", "CRPS, rest of storm"], chain(records))
     table(["Gauge", "False alarms"], hourly_alarms(records, 20))
-    table(["Storms", "Step", *STORM.parameter_names, "With limits", "Warned"], storm_limits(200))
+    table(["Law", "Storms", "Step", *STORM.parameter_names, "With limits", "Warned"], storm_limits(200))
     table(["Shape, rho", "Pairs", "Method", *PAIR.parameter_names, "With limits", "Warned"], pair_limits(200))
 
 

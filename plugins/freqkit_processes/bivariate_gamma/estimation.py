@@ -51,7 +51,9 @@ def estimate(pairs: Array, method: str, rng: np.random.Generator) -> Array:
     found, errors = by_likelihood(pairs) if method == "mle" else by_moments(pairs, rng)
     # In small samples the shape runs high and the scales low, so the errors of records drawn from the fit
     # are taken off the estimates. The likelihood borrows them only for rho, whose bound upsets its own.
-    again = np.array([_moments(chains(*found[:2], len(pairs), 2, rng) * found[2:]) for _ in range(REPLICATES)])
+    batches = np.array_split(np.arange(REPLICATES), min(len(pairs) // 2000 + 1, REPLICATES))
+    drawn = (chains(found[0], found[1], (len(batch), len(pairs)), 2, rng) * found[2:] for batch in batches)
+    again = np.concatenate([_moments(records) for records in drawn])
     replicates = found**2 / again
     rho = np.arctanh(np.clip([found[1], *again[:, 1]], -HIGHEST_RHO, HIGHEST_RHO))
     replicates[:, 1] = np.tanh(2 * rho[0] - rho[1:])

@@ -77,7 +77,7 @@ class BivariateGamma(fk.Process):
         pairs, notes = read_pairs(data, by, selection)
         fit = fit_types(pairs, method, seed, notes)
         if isinstance(data, pd.Series):
-            fit.data["hours"] = successive_hours(data, (PAPER_STORMS | selection)["months"])
+            fit.data["hours"] = successive_hours(data, selection.get("months", PAPER_STORMS["months"]))
             template = (
                 "The parameters describe the two-hour maxima of storms, for design. Nobody knows at the time that an "
                 "hour opens one, so a forecast uses all the hours of the same months unless peak=True."

@@ -45,6 +45,9 @@ def fit_types(pairs: pd.DataFrame, method: str, seed: Seed, notes: list[str]) ->
     fit = fk.Process.Fit(params.loc[shown], len(pairs), bse.loc[shown], {"sample": sample.loc[shown]})
     fit.data = {"pairs": pairs, "observed": pairs[AMOUNTS], "replicates": replicates}
     fit.settings, fit.notes, fit.warnings = {"method": method}, notes, cautions
+    if method == "moments":
+        template = "The moments average two shapes, so simulations may miss each mean; the likelihood keeps both."
+        fit.notes.append(fk.Note(template))
     if types:
         fit.tables["types"] = sample[["shape1", "shape2"]].join(params).assign(share=sample["pairs"] / len(pairs))
     else:

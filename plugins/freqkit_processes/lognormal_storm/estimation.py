@@ -99,6 +99,10 @@ def estimate(rain: Array, notes: list[str], method: str, step: float | None, min
         {"method": method, "resolution": float(step), "min_storms": min_storms},
         notes,
     )
+    if method == "mle":
+        least = np.array([x.min(initial=np.inf) + step / 2 for x in samples])
+        draws = hours.bound_replicates(params[:, 1], fit.bse["b"].to_numpy(), least)
+        fit.data["replicates"] = pd.DataFrame({"b": draws.ravel()})
     if step:
         fit.notes.append(fk.Note("The likelihood takes each reading as an interval {step:g} wide.", step=step))
     if method == "moments":

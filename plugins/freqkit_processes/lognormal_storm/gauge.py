@@ -49,7 +49,9 @@ def _step_behind(values: Array, counts: Array, grain: float) -> float:
         _on_step(values[part], steps, grain) @ counts[part] / counts.sum()
         for part in np.array_split(np.arange(len(values)), len(values) // 500 + 1)
     )
-    step = np.quantile(steps[shares == np.max(shares)], 0.5, method="lower")
+    # Rounding lets a finer step pass for the true one, as 0.165 does for 0.254, so the coarsest that fits is taken.
+    best = steps[shares >= np.max(shares) - 0.002]
+    step = np.median(best[best > best.max() - grain / 50])
     on = _on_step(values, step, grain) > 0
     if np.max(shares) < LEAST_ON_STEP or on.sum() * np.log(step / grain) < LEAST_EVIDENCE:
         return 0.0
@@ -58,4 +60,8 @@ def _step_behind(values: Array, counts: Array, grain: float) -> float:
 
 
 def _on_step(values: Array, step: Array, grain: float) -> Array:
-    return 1.0 * (np.abs(values - np.round(values / step) * step) <= 0.55 * grain)
+    """1 for each reading that a multiple rounds to. No multiple gives two readings."""
+    multiples = np.round(values / step)
+    on = np.abs(values - multiples * step) <= 0.51 * grain
+    on[..., 1:] &= ~(on[..., :-1] & (np.diff(multiples) == 0))
+    return 1.0 * on

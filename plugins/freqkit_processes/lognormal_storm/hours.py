@@ -78,3 +78,10 @@ def relative_errors(k: Array, n: Array) -> tuple[Array, Array]:
     excess = (1 + k**2) * spread - 1
     of_k = np.sqrt((excess + 2) / (2 * n * excess))
     return of_k, of_k * 3 * (1 + spread) ** 2 / (k**2 * spread * (spread + 3))
+
+
+@quiet
+def bound_replicates(b: Array, errors: Array, least: Array) -> Array:
+    """Quantiles of b, a row for each. Its doubt is skewed, since the bound -b cannot pass the ``least`` reading."""
+    z, room = special.ndtri(np.linspace(0, 1, 41).clip(5e-4, 1 - 5e-4))[:, None], b + least
+    return room * np.exp(z * errors / room) - least

@@ -36,7 +36,7 @@ class LognormalStorm(fk.Process):
     defaults = MappingProxyType({"rho": 0.0})
     example = MappingProxyType({"k": (1.2, 1.0, 1.5), "b": (-0.5, -1.0, -0.8), "c": (2.0, 4.0, 1.5), "rho": 0.5})
     tolerances = MappingProxyType({"mean total": 0.05, "wet share": 0.1})
-    margins = MappingProxyType({"rank correlation": 0.15})
+    margins = MappingProxyType({"rank correlation": 0.15, "month's share": 0.015})
     k: Array
     b: Array
     c: Array
@@ -74,6 +74,9 @@ class LognormalStorm(fk.Process):
         fit.settings["generator"] = generator
         if isinstance(data, pd.Series):
             keep_hours(fit, data, {"min_depth": estimation.MIN_DEPTH} | selection)
+            if generator == "analogues":
+                template = "Simulated extremes rest on {years:.1f} years of readings; much rarer ones may run low."
+                fit.notes.append(fk.Note(template, years=float(data.count() / validation.YEAR_HOURS)))
         else:
             fit.data["observed"] = pd.DataFrame(Record(fit).storms.sizes())
         if generator == "analogues":
@@ -181,7 +184,7 @@ class LognormalStorm(fk.Process):
         count = int(np.clip(200 // span, 10, 30))
         simulated = pd.Series(self.simulate(years=count * span + 1, seed=seed))
         # Each replica has the record's calendar and its missing hours.
-        offset = 24 * (first.dayofyear - 1) + first.hour
+        offset = 24 * (first.day_of_year - 1) + first.hour
         starts = offset + 24 * np.round(365.2425 * span * np.arange(count)).astype(int)
         replicas = [observed * 0 + simulated.to_numpy()[start : start + len(observed)] for start in starts]
         return self.resemblance(observed, simulated, replicas)

@@ -39,8 +39,8 @@ def of_hours(record: pd.Series) -> Figures:
     hours = np.bincount(months, seen, 12)
     totals = np.where(hours >= FEWEST_HOURS, np.bincount(months, filled, 12) / hours * MONTH_HOURS, np.nan)
     days = rain[: len(rain) // 24 * 24].reshape(-1, 24).sum(axis=1)
-    figures = {("mean total", "year"): np.nansum(totals)}
-    figures |= {("monthly total", str(month)): total for month, total in enumerate(totals, 1) if total >= 0}
+    figures = {("mean total", "year"): (year := np.nansum(totals))}
+    figures |= {("month's share", str(month)): total / year for month, total in enumerate(totals, 1) if total >= 0}
     figures["wet share", "hours"] = np.count_nonzero(filled) / seen.sum()
     figures["wet share", "days"] = (days > 0).sum() / (days >= 0).sum()
     starts = np.arange(0, len(rain), YEAR_HOURS)

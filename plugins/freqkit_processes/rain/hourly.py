@@ -40,7 +40,8 @@ def spells(rain: Array, gap: int) -> tuple[Rows, Rows]:
 
 def spread(starts: Rows, lengths: Rows) -> Rows:
     """The positions of all the hours of these runs, one run after another."""
-    return np.arange(lengths.sum()) + np.repeat(starts - (lengths.cumsum() - lengths), lengths)
+    offsets: Rows = np.repeat(starts - (lengths.cumsum() - lengths), lengths)
+    return offsets + np.arange(len(offsets))
 
 
 def as_rows(depths: Array, lengths: Rows, width: int) -> Array:

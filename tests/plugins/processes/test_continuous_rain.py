@@ -130,7 +130,10 @@ def skilful(rows):
 
 def test_backtests_take_rain_as_it_comes(storm, pair):
     found = storm.backtest(alpha=0.1)
-    assert skilful(found)
+    assert skilful(found.loc[["rest of storm"]])
+    # Most next hours here are all but certain to be dry, and no limits can miss a tenth of those.
+    assert found.loc["next hour", "coverage"] > 0.9
+    assert found.loc["next hour", "crps"] < found.loc["next hour", "crps_climatology"]
     assert found["storms"].iloc[0] == pytest.approx(len(fk.storms(RAIN)) * 2 / 3, abs=1)
     found = pair.backtest(alpha=0.1)
     assert skilful(found.loc[["exact"]])

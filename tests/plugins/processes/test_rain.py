@@ -164,7 +164,7 @@ def test_a_rare_type_is_marked_and_the_pooled_row_stands_beside_the_types():
 
 
 def test_histograms_against_scipy():
-    fit = fk.fit_process(PAIRS, PAIR)
+    fit = fk.fit_process(PAIRS, PAIR, method="mle")
     later = fit.histogram("later", width=4)
     law = stats.gamma(fit.params["shape"], scale=fit.params["scale2"])
     assert later.loc[8, "fitted"] == pytest.approx(law.cdf(12) - law.cdf(8))
@@ -195,9 +195,10 @@ def test_six_continuous_hours():
 
 
 def test_relative_errors_against_the_expected_information():
-    osaka = fk.fit(fk.datasets.load("osaka"), dist="lognormal3", cov_type="expected")
-    k, errors = osaka.params["k"], STORM.relative_errors(osaka.params["k"], osaka.nobs).iloc[0]
-    assert k * errors["k"] == pytest.approx(0.323813, rel=1e-4)
+    # Osaka's 92 years, for which the expected information gives k a standard error of 0.323813.
+    k = 1.909566
+    errors = STORM.relative_errors(k, 92).iloc[0]
+    assert k * errors["k"] == pytest.approx(0.323813, rel=1e-5)
     low, skew, high = stats.lognorm.stats(1 / (k + np.array([-1e-5, 0, 1e-5])), moments="s")
     assert errors["skew"] == pytest.approx((low - high) / 2e-5 * 0.323813 / skew, rel=1e-4)
 
