@@ -8,7 +8,7 @@ from freqkit.presentation.language import catalogue, speaking, translated
 
 ROOT = Path(__file__).parents[2]
 # What these say never reaches a report.
-UNREPORTED = ("shot_noise", "fields", "field.py")
+UNREPORTED = ("fields", "field.py")
 
 
 def templates():

@@ -27,14 +27,6 @@ def wildcat(folder):
     return flow["1955":"2014"]
 
 
-def gauges(folder):
-    table = pd.read_csv(folder / "data/series/takamatsu_hourly.csv", index_col=0, parse_dates=True, dtype=str)
-    takamatsu = pd.to_numeric(table["降水量(mm)"].replace("--", "0"), errors="coerce")
-    table = pd.read_csv(folder / "data/series/dwd_potsdam_03987_hourly.csv.gz")
-    potsdam = table["R1"].set_axis(pd.to_datetime(table["MESS_DATUM"].astype(str), format="%Y%m%d%H"))
-    return {"Takamatsu": takamatsu, "Potsdam": potsdam.where(potsdam >= 0)}
-
-
 def rivers(folder):
     files = {"Bow": "bow_banff_daily.csv", "Cooper Creek": "cooper_creek_daily.txt"}
     return {"Wildcat Creek": wildcat(folder)} | {
