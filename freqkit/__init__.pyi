@@ -44,8 +44,10 @@ from .loading import load as load
 from .messages.note import Note as Note
 from .messages.progress import progress as progress
 from .messages.summary import Summary as Summary
+from .models.attribution import Attribution as Attribution
 from .models.model import Model as Model
 from .models.model import fit as fit
+from .models.prediction import Prediction as Prediction
 from .models.processes import ProcessResults as ProcessResults
 from .models.processes import fit_process as fit_process
 from .models.results import Results as Results

@@ -6,21 +6,23 @@ from typing import Any, TypeAlias
 from freqkit.contracts import DataError, PathLike
 from freqkit.fields.restoring import restore_field
 from freqkit.fields.results import FieldResults
+from freqkit.models.attribution import Attribution
 from freqkit.models.processes import ProcessResults
-from freqkit.models.restoring import restore_fit
+from freqkit.models.restoring import restore_attribution, restore_fit
 from freqkit.models.results import Results
 from freqkit.procedures.average import Average, restore_average
 from freqkit.storage.files import read_dataset
 from freqkit.storage.processes import stored_process
 
-Saved: TypeAlias = Results | Average | FieldResults | ProcessResults
+Saved: TypeAlias = Results | Attribution | Average | FieldResults | ProcessResults
 
 
 def load(path: PathLike) -> Saved:
-    """Open a saved fit, average, field or process. No code from the file is run."""
+    """Open a saved fit, attribution, average, field or process. No code from the file is run."""
     dataset = read_dataset(path)
     restorers: dict[str, Callable[[Any], Saved]] = {
         "fit": restore_fit,
+        "attribution": restore_attribution,
         "average": restore_average,
         "field": restore_field,
         "process": lambda stored: ProcessResults(*stored_process(stored)),

@@ -3,6 +3,7 @@
 import click
 
 import freqkit as fk
+from freqkit.cli.attribution import attribute
 from freqkit.cli.console import Commands
 from freqkit.cli.fields import field
 from freqkit.cli.files import plugins, read
@@ -14,7 +15,7 @@ __all__ = ["main"]
 
 @click.group(
     cls=Commands,
-    commands=[analyze, fit, field, simulate, forecast, read, show, plugins],
+    commands=[analyze, fit, attribute, field, simulate, forecast, read, show, plugins],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(fk.__version__, prog_name="freqkit")

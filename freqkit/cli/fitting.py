@@ -1,26 +1,16 @@
 """The commands for one record: choose a distribution, fit one, or show a saved one."""
 
-from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
 import freqkit as fk
-from freqkit.cli import inputs, outputs
 from freqkit.cli import options as shared
+from freqkit.cli import outputs, preparing
 from freqkit.cli.options import PATH, listed, literal, taken
 
 CHOOSING = ("period", "candidates", "screen", "limit", "positions", "criterion")
-
-
-class _Data(NamedTuple):
-    """``sample_of`` takes a duration, and gives a sample or the formulas' table."""
-
-    sample_of: Callable[[Any], Any]
-    formulas: list[str]
-    sampling: Any
-    attrs: Mapping[str, Any]
 
 
 @click.command(short_help="Design values of a record, averaged and by the chosen family.")
@@ -55,12 +45,12 @@ def analyze(
       freqkit analyze rain.csv --threshold 50 --separation 3D --format json
       freqkit analyze peaks.csv --formula "~ 1" --formula "~ year" --at year=2050
     """
-    _check_outputs(files, save, options)
+    preparing.check_outputs(files, save, options)
     shared.check_covariates(options, formula)
     if save and durations and len(durations) > 1:
         raise click.UsageError("--save holds one fit; give one duration.")
-    data = _data(files, formula, options)
-    levels, choosing = shared.level_options(options), taken(options, *CHOOSING) | _fitting(options)
+    data = preparing.data_of(files, formula, options)
+    levels, choosing = shared.level_options(options), taken(options, *CHOOSING) | preparing.model_options(options)
     choosing |= {"screen": None} if choosing.get("screen") == "none" else {}
     choosing |= taken(levels, "periods") | {name: levels[name] for name in ("seed",) if name in levels}
 
@@ -98,20 +88,13 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
       freqkit fit peaks.rdb --method ema --set regional_skew=-0.1,regional_skew_mse=0.3
       freqkit fit sea.csv --formula "level ~ year + soi" --at year=2050,soi=0 --save fit.nc
     """
-    _check_outputs(files, save, options)
+    preparing.check_outputs(files, save, options)
     shared.check_covariates(options, formula)
     if isinstance(duration, list):
         raise click.UsageError("fit takes one duration; for several, use analyze with --dist.")
     levels = shared.level_options(options)
-    data = _data(files, [formula] if formula else [], options)
-    model = (
-        shared.estimator_options(options, levels)
-        | taken(options, "dist", "method")
-        | _fitting(options)
-        | data.sampling.stated
-    )
-    sample = data.sample_of(duration)
-    results = fk.fit(data.formulas[0], sample, **model) if formula else fk.fit(sample, **model)
+    data = preparing.data_of(files, [formula] if formula else [], options)
+    results = preparing.fitted(data, duration, levels, options)
     outputs.present(results, levels, options)
     if save:
         results.save(save)
@@ -123,18 +106,23 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
 @shared.levels
 @shared.presenting
 def show(file: Path, **options: Any) -> None:
-    """Show a saved fit, average, field or process.
+    """Show a saved fit, attribution, average, field or process.
 
     \b
     Examples:
       freqkit show fit.nc --periods 100 --at year=2080
       freqkit show fit.nc --report report.html
     """
-    _check_outputs((file,), None, options)
+    preparing.check_outputs((file,), None, options)
     saved, levels = fk.load(file), shared.level_options(options)
     if isinstance(saved, fk.Results | fk.Average):
         shared.check_covariates(levels, saved.model.formula if isinstance(saved, fk.Results) else None)
         outputs.present(saved, levels, options)
+        return
+    if isinstance(saved, fk.Attribution):
+        if levels:
+            raise click.UsageError(f"{file} holds an attribution, which keeps its own climates and limits.")
+        outputs.present_attribution(saved, options)
         return
     if levels or options["report"]:
         raise click.UsageError(f"{file} holds a field or a process, which has only a summary and a plot here.")
@@ -149,39 +137,3 @@ def show(file: Path, **options: Any) -> None:
         outputs.print_table(params, options["layout"])
     if options["plot"]:
         outputs.draw(saved.plot, options["plot"])
-
-
-def _fitting(options: dict[str, Any]) -> dict[str, Any]:
-    table = options["covariates"]
-    return taken(options, *shared.FITTING) | ({"covariates": fk.read_table(table)} if table else {})
-
-
-def _check_outputs(files: tuple[Path, ...], save: Path | None, options: dict[str, Any]) -> None:
-    sources = [
-        *files,
-        *([Path(options["psf"])] if options.get("psf") else []),
-        *filter(None, [options.get("covariates")]),
-    ]
-    outputs.check_outputs(sources, [save, options["plot"], *options["report"]])
-    if options["report"]:
-        from freqkit.presentation.reports.writing import check_path
-
-        for path in options["report"]:
-            check_path(path)
-
-
-def _data(files: tuple[Path, ...], formulas: Sequence[str], options: dict[str, Any]) -> _Data:
-    from freqkit.records.sampling import Sampling
-
-    shared.tail_of(options)
-    reading, sampling = inputs.reader_options(options), Sampling(**taken(options, *shared.SAMPLING))
-    censoring = options["censor_below"], options["censor_above"]
-    if formulas and files and not options["bounds"] and censoring == (None, None):
-        source, formulas = inputs.for_formulas(files, formulas, reading, reduced=options["per_year"] is not None)
-    else:
-        source = inputs.record_of(files, options["example"], options["bounds"], reading)
-    # Values that are said to be extremes already are not reduced again.
-    reduced = sampling.of if options["per_year"] is None else sampling.as_it_is
-    return _Data(
-        lambda duration: inputs.censored(reduced(source, duration), *censoring), list(formulas), sampling, source.attrs
-    )

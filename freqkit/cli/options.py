@@ -145,10 +145,7 @@ one_site = together(
 )
 
 LEVELS = ("periods", "aep", "at", "ci", "alpha", "replicates", "seed")
-levels = together(
-    listed("--periods", kind=float, metavar="10,100", help="Return periods to tabulate, in years."),
-    listed("--aep", kind=float, metavar="0.1,0.01", help="Annual exceedance probabilities, in their place."),
-    named("--at", help="Covariates for the levels, such as year=2050 or year=2000,2050."),
+limits = together(
     click.option(
         "--ci", metavar="NAME", help="The limits: profile, calibrated, bootstrap, delta, jackknife, posterior or none."
     ),
@@ -156,18 +153,27 @@ levels = together(
     click.option("--replicates", type=int, help="For simulated limits.  [default: 1000]"),
     click.option("--seed", type=click.IntRange(0), help="For the same.  [default: 0]"),
 )
+levels = together(
+    listed("--periods", kind=float, metavar="10,100", help="Return periods to tabulate, in years."),
+    listed("--aep", kind=float, metavar="0.1,0.01", help="Annual exceedance probabilities, in their place."),
+    named("--at", help="Covariates for the levels, such as year=2050 or year=2000,2050."),
+    limits,
+)
 
 formatting = click.option(
     "--format", "layout", type=click.Choice(["text", "json", "csv"]), default="text", help="For people or for programs."
 )
 TABLES = ("levels", "averaged", "weights", "parameters", "candidates", "jackknife", "screening", "sample", "notes")
-presenting = together(
-    formatting,
-    click.option("--table", type=click.Choice(TABLES), default="levels", help="What --format csv gives."),
+publishing = together(
     click.option("--report", type=PATH, multiple=True, help="Write a report: .html, or .xlsx for its tables."),
     click.option("--lang", type=click.Choice(["en", "ja"]), default="en", help="The language of reports and plots."),
     click.option("--title", metavar="TEXT", help="The report's title."),
     click.option("--plot", type=PATH, help="Draw the levels: .png, .svg or .pdf."),
+)
+presenting = together(
+    formatting,
+    click.option("--table", type=click.Choice(TABLES), default="levels", help="What --format csv gives."),
+    publishing,
 )
 
 

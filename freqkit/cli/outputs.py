@@ -126,3 +126,18 @@ def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, 
     if options["plot"]:
         limits = {name: levels[name] for name in ("ci", "alpha") if name in levels}
         draw(lambda: subject.plot(**limits), options["plot"], options["lang"])
+
+
+def present_attribution(found: "fk.Attribution", options: dict[str, Any]) -> None:
+    if options["layout"] == "text":
+        print_summary(found.summary())
+    else:
+        print_table(found.table, options["layout"])
+        tell(found.summary().notes)
+    for path in options["report"]:
+        found.report(
+            path, lang=options["lang"], title=options["title"], command=click.get_current_context().meta["command"]
+        )
+        wrote(path)
+    if options["plot"]:
+        draw(found.plot, options["plot"], options["lang"])

@@ -17,6 +17,7 @@ from .arguments import Language as Language
 from .arguments import LevelOptions as LevelOptions
 from .arguments import LevelOptionsAt as LevelOptionsAt
 from .arguments import LimitsKind as LimitsKind
+from .arguments import Missing as Missing
 from .arguments import ModelOptions as ModelOptions
 from .arguments import Months as Months
 from .arguments import Numbers as Numbers
@@ -64,7 +65,11 @@ from .process import Estimated as Estimated
 from .process import Process as Process
 from .process import check_options as check_options
 from .reader import Source as Source
+from .reparametrized import Reparametrized as Reparametrized
+from .scaled import FACTOR as FACTOR
+from .scaled import Scaled as Scaled
 from .scipy_family import ScipyFamily as ScipyFamily
 from .structure import NO_DESIGNS as NO_DESIGNS
 from .structure import Predictor as Predictor
 from .structure import Structure as Structure
+from .structure import offset_of as offset_of

@@ -58,7 +58,8 @@ Zeros: TypeAlias = Literal["mass", "values"]
 Aggregate: TypeAlias = Literal["sum", "mean"]
 Block: TypeAlias = Literal["year", "month"] | int
 Absent: TypeAlias = Literal["missing", "dry"]
-CovarianceKind: TypeAlias = Literal["observed", "expected"]
+CovarianceKind: TypeAlias = Literal["observed", "expected", "nonrobust", "HC0", "cluster"]
+Missing: TypeAlias = Literal["drop", "raise", "none"]
 LimitsKind: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "jackknife", "calibrated", "posterior", None]
 AverageLimits: TypeAlias = Literal["auto", "posterior", None]
 Positions: TypeAlias = Literal["hazen", "cunnane", "weibull", "thomas", "gringorten", "blom"] | float
@@ -69,7 +70,8 @@ class ModelOptions(TypedDict, total=False):
     fixed: Mapping[str, float] | None
     tail: Tail | None
     zeros: Zeros | None
-    weights: ValuesLike | None
+    weights: ValuesLike | str | None
+    missing: Missing
     threshold: ThresholdLike | None
     years: float | None
     per_year: float | None

@@ -38,6 +38,7 @@ class Batch:
         historic: If known, which observations lie outside the gauged record.
         designs: For each modelled parameter, its design matrix as (samples or 1, terms, observations).
         exposure: If given, the values are all the points of a Poisson process that were seen in it.
+        weights: If given, what multiplies each observation's log-likelihood. Only `Likelihood` reads them.
     """
 
     values: Array
@@ -48,6 +49,7 @@ class Batch:
     historic: Mask = None
     designs: Mapping[str, Array] = field(default_factory=dict)
     exposure: Exposure | None = None
+    weights: Array = None
 
     @classmethod
     def from_bounds(cls, lower: Array, upper: Array, **others: Array) -> Self:
@@ -206,6 +208,7 @@ class Batch:
         return Batch(values, designs=self.designs)
 
     def _rearranged(self, observations: Callable[[Array], Array], design: Callable[[Array], Array]) -> Self:
-        arrays = {name: getattr(self, name) for name in ("values", "lower", "upper", "floor", "ceiling", "historic")}
+        names = ("values", "lower", "upper", "floor", "ceiling", "historic", "weights")
+        arrays = {name: getattr(self, name) for name in names}
         moved = {name: observations(array) for name, array in arrays.items() if array is not None}
         return replace(self, **moved, designs={name: design(matrix) for name, matrix in self.designs.items()})

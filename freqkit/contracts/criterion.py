@@ -23,13 +23,13 @@ class Fitted:
         sample: The observations.
         distribution: Its parameters are (samples, 1), so that they broadcast against the sample.
         llf: The log-likelihood of each sample, in the data's own units.
-        size: The number of estimated coefficients.
+        size: The number of estimated coefficients; with smooth terms, the effective number.
     """
 
     sample: Batch
     distribution: Frozen
     llf: Array
-    size: int
+    size: float
 
     @cached_property
     def rank(self) -> Array:

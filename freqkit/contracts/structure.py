@@ -13,9 +13,15 @@ from freqkit.contracts.frozen import Frozen
 from freqkit.contracts.links import Link
 from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.reparametrized import Limit, Reparametrized
+from freqkit.contracts.scaled import Scaled
 from freqkit.numerics import Array, quiet
 
 NO_DESIGNS: Mapping[str, Array] = {}
+
+
+def offset_of(parameter: str) -> str:
+    """The name of the design, of one row, that is added to a parameter's predictor as it stands."""
+    return f"{parameter}.offset"
 
 
 class Predictor(NamedTuple):
@@ -41,12 +47,16 @@ class Structure:
         family: The family that the coefficients describe: the same, or the base of a `Reparametrized` one.
         predictors: One for each parameter of ``family``.
         limit: The edge of ``requested`` that the last coefficient may reach, if there is one.
+        roughness: For smooth terms, the matrix S with which `Likelihood` subtracts b'Sb / 2.
+        guess: Coefficients to start from, in place of the family's rough values.
     """
 
     requested: Distribution
     family: Distribution
     predictors: tuple[Predictor, ...]
     limit: Limit | None
+    roughness: Array = None
+    guess: Array = None
 
     @classmethod
     def of(
@@ -73,6 +83,11 @@ class Structure:
         """The number of coefficients."""
         return int(self.predictors[-1].columns.stop)
 
+    @property
+    def unscaled(self) -> Distribution:
+        """``family``, without the last parameter that ``factor ~ terms`` gives it."""
+        return self.family.base if isinstance(self.family, Scaled) else self.family
+
     @cached_property
     def free(self) -> tuple[Predictor, ...]:
         """The predictors that have coefficients."""
@@ -90,9 +105,13 @@ class Structure:
             own = coefficients[..., columns]
             if fixed is not None:
                 value = np.full((*coefficients.shape[:-1], 1), fixed)
+            elif not modelled:
+                value = link.inverse(own)
             else:
-                value = link.inverse(np.einsum("...k,...kn->...n", own, designs[parameter.name]) if modelled else own)
-                if modelled and link != parameter.link:
+                linear = np.einsum("...k,...kn->...n", own, designs[parameter.name])
+                offset = designs.get(offset_of(parameter.name))
+                value = link.inverse(linear if offset is None else linear + offset[:, 0])
+                if link != parameter.link:
                     value = np.where(parameter.admits(value), value, np.nan)
             values.append(value)
         return values
@@ -132,16 +151,27 @@ class Structure:
         """Rough coefficients, and the size of a large step in each."""
         sample, trend = batch.rough, 0.0
         first = self.predictors[0]
+        offsets = {
+            each.parameter.name: batch.designs[key][:, 0]
+            for each in self.free
+            if (key := offset_of(each.parameter.name)) in batch.designs
+        }
         located = first.parameter.role == "location" and first.parameter.in_data_units
         if first.modelled and located and first.link.name == "identity" and not first.parameter.threshold:
             # A strong trend would pass for a wide, flat distribution.
             design = batch.designs[first.parameter.name]
+            sample = Batch(sample.values - offsets.pop(first.parameter.name, 0.0))
             deviations = np.where(sample.exact, sample.values - sample.mean[:, None], 0.0)
             trend = np.einsum("sn,snk->sk", deviations, np.linalg.pinv(design))
             sample = Batch(sample.values - np.einsum("sk,skn->sn", trend, design))
         values = [np.ravel(value) + np.zeros(len(batch)) for value in self.family.starts(sample)[candidate]]
         coefficients = self.coefficients(values, batch)
         coefficients[:, first.columns] += trend
+        for name, offset in offsets.items():
+            columns = self.predictors[self.family.parameter_names.index(name)].columns
+            coefficients[:, columns] -= (offset[:, None] @ np.linalg.pinv(batch.designs[name]))[:, 0]
+        if self.guess is not None:
+            coefficients[:] = self.guess
 
         units = np.ones_like(coefficients)
         for predictor, value in zip(self.predictors, values, strict=True):

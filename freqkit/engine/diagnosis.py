@@ -4,7 +4,10 @@ import numpy as np
 
 from freqkit import registry
 from freqkit.contracts import Batch, DataError, FitError, Status
+from freqkit.engine import defaults
+from freqkit.engine.likelihood import Likelihood
 from freqkit.engine.plan import Fits, Plan
+from freqkit.engine.search import LikelihoodEstimator
 from freqkit.messages.note import Note
 from freqkit.records.sample import Sample
 
@@ -23,8 +26,8 @@ def check_method(plan: Plan, batch: Batch, cov_type: str) -> None:
         if not getattr(estimator, capability):
             able = ", ".join(other.name for other in registry.installed("estimator") if getattr(other, capability))
             raise DataError(f"The estimator {estimator.name} cannot use {what}; choose from {able}.")
-    if cov_type == "expected" and not estimator.maximizes_likelihood:
-        raise DataError(f"cov_type='expected' is for maximum likelihood, not {estimator.name}; leave it out.")
+    if cov_type != "observed" and not estimator.maximizes_likelihood:
+        raise DataError(f"cov_type={cov_type!r} is for maximum likelihood, not {estimator.name}; leave it out.")
     if cov_type == "expected" and batch.exposure is not None:
         raise DataError("cov_type='expected' is not available for a point process; leave it out.")
     if not structure.size:
@@ -35,6 +38,18 @@ def check_method(plan: Plan, batch: Batch, cov_type: str) -> None:
             str(Status.DEGENERATE),
         )
     estimator.check(structure)
+
+
+def check_likelihood(plan: Plan, batch: Batch, what: str, cov_type: str = "observed") -> None:
+    """For what only the core's own `Likelihood` takes into account."""
+    estimator = plan.estimator
+    if not (
+        isinstance(estimator, LikelihoodEstimator)
+        and type(estimator.objective(plan.structure, plan.occurrence.split(batch)[0])) is Likelihood
+    ):
+        raise DataError(f"The estimator {estimator.name} cannot use {what}; use method='{defaults.ESTIMATOR}'.")
+    if cov_type == "expected":
+        raise DataError(f"cov_type='expected' is not available with {what}; leave it out.")
 
 
 def check_outcome(fits: Fits, sample: Sample) -> None:

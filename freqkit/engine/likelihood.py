@@ -8,6 +8,7 @@ import numpy as np
 
 from freqkit.contracts import Batch, Frozen, Structure
 from freqkit.engine.objective import FIRST_STEP, Objective
+from freqkit.engine.penalties import penalised
 from freqkit.engine.scores import Summation, through_designs, through_links
 from freqkit.numerics import Array, Derivatives, Mask, Rows, differentiate, quiet
 
@@ -47,8 +48,8 @@ class Terms(NamedTuple):
     @classmethod
     def gather(cls, log_term: Callable[..., Array], batch: Batch, wanted: Mask, *ends: Array) -> Self:
         """Pack the wanted observations together. Without covariates, equal ones become one with a weight."""
-        weights = wanted.astype(float)
-        if not batch.designs:
+        weights = wanted * (1.0 if batch.weights is None else batch.weights)
+        if not batch.designs and batch.weights is None:
             order = np.lexsort((*ends, ~wanted), axis=1)
             wanted, *sorted_ends = (np.take_along_axis(array, order, axis=1) for array in (wanted, *ends))
             ends, first = tuple(sorted_ends), wanted.copy()
@@ -71,8 +72,9 @@ class Terms(NamedTuple):
 def terms_of(batch: Batch) -> list[Terms]:
     """The exact observations first, then each kind of censored one that the batch holds."""
     if not batch.is_censored:
-        exact = Terms(log_density, (batch.values,), None if batch.exact.all() else batch.exact, batch.designs)
-        return [exact, *_of_points(batch)]
+        gaps = None if batch.exact.all() else batch.exact
+        weights = gaps if batch.weights is None else batch.exact * batch.weights
+        return [Terms(log_density, (batch.values,), weights, batch.designs), *_of_points(batch)]
     below, above = np.isneginf(batch.lower), np.isposinf(batch.upper)
     kinds: list[tuple[Any, ...]] = [
         (Frozen.logcdf, below, batch.upper),
@@ -101,6 +103,25 @@ def log_likelihood(structure: Structure, batch: Batch, coefficients: Array) -> A
     return np.fmax(
         sum(terms.total(structure, coefficients, np.arange(len(batch))) for terms in terms_of(batch)), -np.inf
     )
+
+
+@quiet
+def contributions(structure: Structure, batch: Batch, coefficients: Array) -> Array:
+    """Each observation's part of the log-likelihood. One of a year's largest few is taken given the one before it."""
+    distribution = structure.frozen(coefficients, batch.designs)
+    parts = np.where(batch.exact, distribution.logpdf(batch.values), 0.0)
+    if batch.is_censored:
+        below, above, closed = (
+            np.isneginf(batch.lower),
+            np.isposinf(batch.upper),
+            np.isfinite(batch.upper - batch.lower),
+        )
+        parts = np.where(closed, log_interval(distribution, batch.lower, batch.upper), parts)
+        parts = np.where(below, distribution.logcdf(batch.upper), parts)
+        parts = np.where(above, distribution.logsf(batch.lower), parts)
+    if batch.exposure is not None:
+        parts = parts - distribution.logcdf(batch.floor)
+    return parts if batch.weights is None else parts * batch.weights
 
 
 def _of_rows(designs: Mapping[str, Array], rows: Rows) -> Mapping[str, Array]:
@@ -157,11 +178,21 @@ class Likelihood(Objective):
         return int(max(1 if self._summed else 2 * exact, differenced * stencil // 3, 1))
 
     def value(self, coefficients: Array, rows: Rows) -> Array:
-        return self._terms[0].total(self.structure, coefficients, rows) + self._rest(coefficients, rows)
+        value, roughness = self._value(coefficients, rows), self.structure.roughness
+        return value if roughness is None else value - np.vecdot(coefficients, coefficients @ roughness) / 2
 
     def derivatives(self, coefficients: Array, rows: Rows) -> Derivatives:
+        return penalised(self._derivatives(coefficients, rows), coefficients, self.structure.roughness)
+
+    def _value(self, coefficients: Array, rows: Rows) -> Array:
+        return self._terms[0].total(self.structure, coefficients, rows) + self._rest(coefficients, rows)
+
+    def _derivatives(self, coefficients: Array, rows: Rows) -> Derivatives:
         if not self._analytic:
-            return self._differences(self.value, coefficients, rows)
+            # A subclass's own `value` is what has to be differenced, unless it holds the roughness.
+            return self._differences(
+                self.value if self.structure.roughness is None else self._value, coefficients, rows
+            )
         exact = self._exact_derivatives(coefficients, rows)
         if len(self._terms) == 1 and self._penalty is None:
             return exact

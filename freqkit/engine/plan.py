@@ -23,6 +23,7 @@ from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator, Posteriors
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import Annual
+from freqkit.engine.penalties import Penalty
 from freqkit.engine.yearly import SHARES, at_each_moment, by_moment, over_the_year, unfolded
 from freqkit.numerics import Array, Draws, Mask, Rows, find_root, quiet
 
@@ -37,11 +38,18 @@ def block_size(observations: int) -> int:
 
 @dataclass(frozen=True)
 class Plan:
-    """A model and a method, ready to be applied to any number of samples."""
+    """A model and a method, ready to be applied to any number of samples.
+
+    Attributes:
+        penalties: Those of smooth terms, which the structure and the occurrence already hold as their roughness.
+        shrinkage: The degrees of freedom that they take away.
+    """
 
     structure: Structure
     estimator: Estimator
     occurrence: Annual = field(default_factory=Annual)
+    penalties: tuple[Penalty, ...] = ()
+    shrinkage: float = 0
 
     @quiet
     def fit(self, batch: Batch) -> "Fits":
@@ -58,7 +66,8 @@ class Plan:
             finite = reduce(np.logical_and, (np.isfinite(value).all(axis=1) for value in reported))
             finite &= np.isfinite(own).all(axis=1)
             status[(status == Status.CONVERGED) & ~finite] = Status.FAILED
-            if estimates.maximum is not None and self.estimator.maximizes_likelihood:
+            plain = self.estimator.maximizes_likelihood and self.structure.roughness is None
+            if estimates.maximum is not None and plain:
                 llf = np.full(len(batch), np.nan)
                 llf[ready] = estimates.maximum
             if estimates.covariance is not None:
@@ -115,9 +124,9 @@ class Plan:
         return max(len(self.structure.free), 2)
 
     @property
-    def freedom(self) -> int:
+    def freedom(self) -> float:
         """The number of coefficients that the log-likelihood answers for."""
-        return self.structure.size + self.occurrence.freedom
+        return self.structure.size + self.occurrence.freedom - self.shrinkage
 
     def distribution(self, coefficients: Array, designs: Mapping[str, Array] = NO_DESIGNS) -> tuple[Frozen, Array]:
         """The family's distributions, and the occurrence's own coefficients."""

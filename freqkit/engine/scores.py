@@ -98,14 +98,14 @@ def through_designs(
     def total(term: Array, factor: Array = None, design: Array = None) -> Array:
         if factor is not None and factor.shape[-1] > 1:
             term, factor = term * factor, None
-        term = term if weights is None else np.where(weights > 0, term, 0.0)
+        term = term if weights is None else np.where(weights > 0, term * weights, 0.0)
         sums = np.vecdot(term[:, None], ones if design is None else design)
         return sums if factor is None else sums * factor
 
     free = [
         (i, predictor.columns, designs.get(predictor.parameter.name), *_slopes(structure, scores, params, i))
         for i, predictor in enumerate(structure.predictors)
-        if predictor.fixed is None
+        if predictor.columns.stop > predictor.columns.start
     ]
     count = len(scores.value)
     gradient, hessian = np.empty((count, structure.size)), np.empty((count, structure.size, structure.size))

@@ -20,6 +20,14 @@ def folded(designs: Designs, shares: Array) -> dict[str, Array]:
     return by_year | {SHARES: shares[None]}
 
 
+def as_one_year(designs: Designs, years: int) -> Designs:
+    """Several years as the moments of a single one, whose frequencies are then those of their mean year."""
+    if years == 1 or not designs:
+        return designs
+    shares = designs.get(SHARES, np.ones((1, 1, years))) / years
+    return {name: design.reshape(len(design), -1, 1) for name, design in {**designs, SHARES: shares}.items()}
+
+
 def unfolded(designs: Designs) -> dict[str, Array]:
     _, moments, years = designs[SHARES].shape
     return {name: each.reshape(len(each), -1, moments * years) for name, each in designs.items() if name != SHARES}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import Batch, Criterion, DataError, Status
+from freqkit.contracts import Batch, Criterion, DataError, Status, offset_of
 from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
 from freqkit.formulas.terms import Terms, orthogonalize
@@ -113,10 +113,12 @@ class Cells:
             frame = at.shared.iloc[np.tile(np.arange(len(at.shared)), cells)].reset_index(drop=True)
             frame = frame.assign(**{name: array.ravel() for name, array in arrays.items()})
             known = frame[[name for name in used if name in frame]].notna().all(axis=1).to_numpy()
-            columns = np.full((len(frame), len(terms.names)), np.nan)
+            columns, offset = (np.full((len(frame), width), np.nan) for width in (len(terms.names), 1))
             if known.any():
-                columns[known] = terms.columns(frame[known])
-            designs[parameter] = columns.reshape(cells, len(at.shared), -1).mT
+                columns[known], offset[known] = terms.columns(frame[known])
+            designs[parameter] = columns.reshape(cells, len(at.shared), len(terms.names)).mT
+            if terms.held:
+                designs[offset_of(parameter)] = offset.reshape(cells, 1, -1)
         return designs
 
     def _fit(self, values: Array, own: tuple[Array, ...]) -> tuple[Batch, Fits, Array]:
@@ -135,6 +137,8 @@ class Cells:
             if predictor.modelled:
                 design = designs[predictor.parameter.name]
                 known = np.isfinite(design).all(axis=1)
+                if (offset := offset_of(predictor.parameter.name)) in designs:
+                    known, designs[offset] = known & np.isfinite(designs[offset][:, 0]), np.nan_to_num(designs[offset])
                 design = np.where(known[:, None], design, 0.0)
                 own_basis, collinear = orthogonalize(design)
                 designs[predictor.parameter.name] = own_basis.mT @ design

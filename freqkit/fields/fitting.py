@@ -149,7 +149,12 @@ def build(
     )
     if formula is not None:
         model.add_terms(formula, frame)
+    model.check_fixed()
     for terms in model.terms.values():
+        if terms.smooths:
+            raise DataError(
+                "A field cannot choose a smoothness for each cell; use a fixed spline, such as cr(year, df=3)."
+            )
         for name in covariates.own:
             if (alias := terms.expression.aliases.get(name)) and (
                 alias in terms.learnt_from or re.search(rf"\bC\(\s*{alias}", terms.expression.text)

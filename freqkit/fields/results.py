@@ -228,7 +228,7 @@ class FieldResults:
             threshold, log_rate = (self._coefficients.isel({OUTPUT: i}) for i in (-2, -1))
             variables |= {"threshold": threshold, "rate": cast(xr.DataArray, np.exp(log_rate))}
         where = self._at(at)
-        for name in self.dist.parameter_names:
+        for name in self._cells.plan.structure.requested.parameter_names:
             own = where if name in self._cells.terms else self._anywhere
             asked, width = partial(Parameters, self._cells.plan.structure, name), len(own.covariates.shared)
             jobs = {
@@ -309,7 +309,8 @@ class FieldResults:
         if self._time.name in extras.coords and not extras[self._time.name].variable.equals(self._time.variable):
             extras = extras.rename({self._time.name: f"at_{self._time.name}"})
         dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
-        write_dataset(dataset.drop_encoding(), path, "field", 2 if needs_version_2(model.sample.meaning) else 1)
+        newer = needs_version_2(model.sample.meaning) or model.has_special_terms
+        write_dataset(dataset.drop_encoding(), path, "field", 2 if newer else 1)
 
     @property
     def _flags(self) -> xr.DataArray:

@@ -18,7 +18,8 @@ from freqkit.numerics import Array, Seed, quiet, weighted_covariance
 from freqkit.records.screening import Screening, screen
 from freqkit.uncertainty.limits import Uncertainty
 from freqkit.uncertainty.point_resampling import resampler_of
-from freqkit.uncertainty.targets import Target, reported, slopes
+from freqkit.uncertainty.sandwich import Sandwich
+from freqkit.uncertainty.targets import Target, slopes
 
 
 class Fit:
@@ -30,9 +31,11 @@ class Fit:
 
     positions: Positions = "hazen"
 
-    def __init__(self, model: Specification, fits: Fits, covariance: Array, cov_type: str) -> None:
+    def __init__(
+        self, model: Specification, fits: Fits, covariance: Array, cov_type: str, sandwich: Sandwich | None = None
+    ) -> None:
         self.model, self.sample, self.fits, self.plan = model, model.sample, fits, fits.plan
-        self.uncertainty = Uncertainty(fits, resampler_of(fits.plan, model.sample, model.batch), covariance)
+        self.uncertainty = Uncertainty(fits, resampler_of(fits.plan, model.sample, model.batch), covariance, sandwich)
         self.dist, self.method, self.cov_type = model.dist, fits.plan.estimator.name, cov_type
         self.status, edge = str(Status(fits.status[0])), fits.plan.structure.limit
         self.limit = edge.family if edge and fits.status[0] == Status.LIMIT else None
@@ -116,6 +119,24 @@ class Fit:
     def bic(self) -> float:
         return float(self.df_model * np.log(self.fits.batch.nobs[0]) - 2 * self.llf)
 
+    @property
+    def plain_names(self) -> pd.Index:
+        """Those of ``params`` outside smooth terms, whose coefficients mean nothing one by one."""
+        return self._names.delete([position for term in self.model.coefficients.smooths for position in term.positions])
+
+    @property
+    def smooths(self) -> pd.DataFrame:
+        """Each smooth term's effective degrees of freedom, the most that it could have, and its penalty's weight."""
+        rows = {
+            term.label: (
+                len(term.positions) - penalty.shrinkage(self.fits.covariance[0]),
+                len(term.positions),
+                penalty.weight,
+            )
+            for term, penalty in zip(self.model.coefficients.smooths, self.plan.penalties, strict=True)
+        }
+        return pd.DataFrame(list(rows.values()), list(rows), ["edf", "most", "sp"])
+
     @cached_property
     def resid(self) -> pd.Series:
         fitted, batch = self.fits.distribution, self.fits.batch
@@ -170,14 +191,9 @@ class Fit:
     @quiet
     def reported(self, coefficients: Array) -> Array:
         """The values of ``params`` for any coefficients."""
-        structure = self.plan.structure
         if self.limit is not None:
-            found = np.concatenate(structure.parameters(coefficients)[:-1], axis=-1)
-        else:
-            found = reported(structure, coefficients, {name: terms.basis for name, terms in self.model.terms.items()})
-        if (rate := self.model.rate_terms) is None:
-            return found
-        return np.concatenate([found, coefficients[..., structure.size :] @ rate.basis.T], axis=-1)
+            return np.concatenate(self.plan.structure.parameters(coefficients)[:-1], axis=-1)
+        return self.model.coefficients.reported(coefficients)
 
     def rows(self, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
         """The covariates that matter, and their designs. Without any, there is one row with no columns."""

@@ -75,7 +75,7 @@ def design_life(
 def jackknife(fit: Fit, periods: Numbers | None, at: CovariatesLike | None) -> pd.DataFrame:
     target, table = levels_of(fit, periods, at)
     bias, se, lost, notes = fit.uncertainty.jackknife(target)
-    table = table.assign(level=_value(fit, target, False)) if fit.uncertainty.posterior else table
+    table = table.assign(level=value_of(fit, target, False)) if fit.uncertainty.posterior else table
     return _extended(table, lost, notes, bias=bias, corrected=table["level"].to_numpy() - bias, se=se)
 
 
@@ -113,13 +113,14 @@ def with_predictive(
 
 
 def return_period(fit: Fit, values: Any, at: CovariatesLike | None, predictive: bool) -> Any:
-    table, designs = _values(fit, values, at)
-    frequency = _value(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, lambda x: x), predictive)
+    table, designs = values_of(fit, values, at)
+    frequency = value_of(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, lambda x: x), predictive)
     periods = 1 / pd.Series(frequency, _keys(table), name="period")
     return periods if np.ndim(values) or len(periods) > 1 else float(periods.iloc[0])
 
 
-def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | None, predictive: bool) -> Any:
+def horizon(fit: Fit, years: float | None, at: CovariatesLike | None) -> tuple[CovariatesLike | None, int]:
+    """The covariates of a risk, and how many rows they have."""
     if years is None and at is None:
         raise DataError("A risk needs a horizon; give years=, or at= with a row for each year.")
     if years is not None and not (isinstance(years, int | float | np.number) and years > 0):
@@ -128,19 +129,25 @@ def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | Non
         at = {}
     if fit.model.terms and at is None:
         raise DataError("This model has covariates, so give at= with a row for each year.")
-    (table, designs), rows = _values(fit, values, at), 1 if at is None else len(covariate_frame(at))
+    rows = 1 if at is None else len(covariate_frame(at))
     if years is not None and rows not in (1, years):
         raise DataError(f"at= has {rows} rows but years={years:g}; leave years out, or give one row.")
+    return at, rows
+
+
+def risk_of(fit: Fit, values: Any, years: float | None, at: CovariatesLike | None, predictive: bool) -> Any:
+    at, rows = horizon(fit, years, at)
+    table, designs = values_of(fit, values, at)
 
     def chance(frequency: Array) -> Array:
         none = fit.plan.occurrence.log_chance_of_none(frequency.reshape(*frequency.shape[:-1], -1, np.size(values)))
         return -np.expm1((years or rows) * none.mean(axis=-2))
 
-    risk = _value(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, chance), predictive)
+    risk = value_of(fit, Exceedance(fit.plan, table.index.to_numpy(), designs, chance), predictive)
     return pd.Series(risk, index=pd.Index(values, name="value"), name="risk") if np.ndim(values) else float(risk[0])
 
 
-def _values(fit: Fit, values: Numbers, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
+def values_of(fit: Fit, values: Numbers, at: CovariatesLike | None) -> tuple[pd.DataFrame, Mapping[str, Array]]:
     levels = as_numbers(values, "value")
     side, sample = fit.plan.occurrence.side, fit.sample
     if (
@@ -158,7 +165,7 @@ def _values(fit: Fit, values: Numbers, at: CovariatesLike | None) -> tuple[pd.Da
 
 
 @quiet
-def _value(fit: Fit, target: Target, predictive: bool) -> Array:
+def value_of(fit: Fit, target: Target, predictive: bool) -> Array:
     """At the estimate; under a posterior its median, or its mean if ``predictive``."""
     if (posterior := fit.uncertainty.posterior) is not None:
         return posterior.mean(target)[0] if predictive else posterior.summary(target, 0.5)[0, 0]

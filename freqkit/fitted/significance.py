@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts import Criterion, DataError, check_count
+from freqkit.contracts import Criterion, DataError, check_count, warn
+from freqkit.engine.penalties import roughness_of
 from freqkit.fitted.fit import Fit
+from freqkit.fitted.nesting import is_nested
 from freqkit.numerics import Seed
 
 
@@ -20,7 +22,7 @@ def simulated_test(fit: Fit, criterion: Criterion, replicates: int, seed: Seed) 
     return pd.Series({"statistic": observed, "pvalue": pvalue, "lost": len(null) - len(valid)}, name=criterion.name)
 
 
-def likelihood_ratio_test(full: Fit, restricted: Fit) -> tuple[float, float, int]:
+def likelihood_ratio_test(full: Fit, restricted: Fit) -> tuple[float, float, float]:
     for fit in (full, restricted):
         if not fit.plan.estimator.maximizes_likelihood:
             raise DataError(f"A likelihood-ratio test needs maximum likelihood, not {fit.method}; refit with it.")
@@ -30,12 +32,35 @@ def likelihood_ratio_test(full: Fit, restricted: Fit) -> tuple[float, float, int
     ) and full.nobs == restricted.nobs:
         raise DataError("The models take the sample to be different things; fit both with the same options.")
     mine, theirs = (np.sort(np.concatenate(fit.fits.batch.bounds())) for fit in (full, restricted))
+    weights = [
+        np.sort(np.atleast_1d(1.0 if fit.sample.weights is None else fit.sample.weights)) for fit in (full, restricted)
+    ]
+    if full.nobs == restricted.nobs and not np.array_equal(weights[0], weights[1]):
+        raise DataError("The models weight the rows differently; fit both with the same weights.")
     if not np.array_equal(mine, theirs, equal_nan=True):
         raise DataError(
             f"The models were fitted to different rows ({full.nobs} and {restricted.nobs} of them); drop rows with "
             "a missing covariate first, and fit both to what is left."
         )
-    statistic, freedom = 2 * (full.llf - restricted.llf), full.df_model - restricted.df_model
-    if freedom < 1 or statistic < -1e-6:
+    statistic, freedom = 2 * (full.llf - restricted.llf), _tested_freedom(full) - _tested_freedom(restricted)
+    smooth = bool(full.plan.penalties or restricted.plan.penalties)
+    larger = len(full.fits.coefficients[0]) > len(restricted.fits.coefficients[0]) if smooth else freedom >= 1
+    if not larger or (statistic < -1e-6 and not smooth):
         raise DataError("The restricted model is not nested in this one; call the test on the larger model.")
-    return max(statistic, 0.0), float(special.chdtrc(freedom, max(statistic, 0.0))), freedom
+    if not is_nested(restricted, full):
+        raise DataError(
+            "The restricted model is not nested in this one: no values of these coefficients give its distribution. "
+            "Compare their AIC instead."
+        )
+    if full.uncertainty.sandwich or restricted.uncertainty.sandwich:
+        warn("A likelihood-ratio test ignores cov_type=, and takes the rows as independent; use wald_test.")
+    statistic, freedom = max(statistic, 0.0), max(freedom, 1)
+    return statistic, float(special.chdtrc(freedom, statistic)), freedom
+
+
+def _tested_freedom(fit: Fit) -> float:
+    """With smooths, tr(2F - FF) for the influence F: the mean of the statistic, which exceeds the edf, tr(F)."""
+    if not fit.plan.penalties:
+        return fit.df_model
+    lost = fit.fits.covariance[0] @ roughness_of(fit.plan.penalties)
+    return float(fit.df_model + fit.plan.shrinkage - np.trace(lost @ lost))

@@ -7,19 +7,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from freqkit.contracts import IDENTITY, LOG, DataError, Distribution, Link, check_choice, unknown
+from freqkit.contracts import FACTOR, IDENTITY, LOG, DataError, Distribution, Link, check_choice, unknown
 from freqkit.engine.occurrence import RATE
 from freqkit.formulas.tables import TIME_FIELDS
 from freqkit.records.values import listed
 
 QUOTED = r"""'[^']*'|"[^"]*"|`[^`]*`"""
 NAME = r"(?<![\w.])[^\W\d]\w*(?![\w.]|\s*\(|\s*=(?!=))"
+DOT = r"(?<![\w.)\]])\.(?![\w.])"
 
 
 class Part(NamedTuple):
     parameter: str
     link: Link
     terms: str
+
+    @property
+    def prefix(self) -> str:
+        """What the names of its coefficients start with."""
+        return self.parameter if self.link.name == "identity" else f"{self.link.name}_{self.parameter}"
 
 
 def _split(text: str, separator: str) -> list[str]:
@@ -43,10 +49,24 @@ def names_in(formula: str) -> set[str]:
     return {name for _, terms in _sides(formula) for name in re.findall(NAME, re.sub(QUOTED, "", terms))}
 
 
+def has_dot(formula: str) -> bool:
+    return bool(re.search(DOT, re.sub(QUOTED, "name", formula)))
+
+
+def with_dot_as(formula: str, columns: Sequence[str]) -> str:
+    """With ``.`` written out as the sum of these columns."""
+    if not columns:
+        raise DataError("The . in the formula stands for the other columns, and there are none; name the terms.")
+    terms = " + ".join(name if name.isidentifier() else f"`{name}`" for name in columns)
+    terms = terms if len(columns) == 1 else f"({terms})"
+    return re.sub(f"{QUOTED}|{DOT}", lambda match: terms if match[0] == "." else match[0], formula)
+
+
 def parse(formula: str, family: Distribution, *, peaks: bool = False) -> tuple[str, list[Part]]:
     """The response, and a part for each parameter that has covariates. ``peaks`` hold their threshold parameter."""
     (response, first_terms), *others = _sides(formula)
     parts, defaults = {}, {parameter.name: parameter.link for parameter in family.parameters}
+    defaults.setdefault(FACTOR, LOG)
     defaults.setdefault(RATE, LOG)
     for left, terms in others:
         link_name, name = match.groups() if (match := re.fullmatch(r"(\w+)\(\s*(\w+)\s*\)", left)) else (None, left)
@@ -75,8 +95,10 @@ class Expression:
     def __init__(self, text: str, columns: Sequence[str]) -> None:
         self.aliases: dict[str, str] = {}
         names = "|".join(re.escape(name) for name in sorted(columns, key=len, reverse=True) if not name.isdigit())
-        # Not an attribute, a function or a keyword argument.
-        bare = rf"(?<![\w.])(?:{names or '(?!)'}|[^\W\d]\w*)(?![\w.]|\s*\(|\s*=(?!=))"
+        # Not an attribute, a function or a keyword argument. Only a column may have a method after it.
+        bare = rf"(?<![\w.])(?:(?:{names or '(?!)'})(?!\.\d)|[^\W\d]\w*(?!\.))(?!\w|\s*\(|\s*=(?!=))"
+        if has_dot(text):
+            raise DataError("A . stands for the other columns only in a table's formula; name the terms.")
 
         def alias(match: re.Match[str]) -> str:
             name = match[0].strip("`")

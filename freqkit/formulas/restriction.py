@@ -8,7 +8,7 @@ from freqkit.formulas.parsing import Expression, parse
 
 FUNCTIONS = "log|log2|log10|log1p|exp|sqrt|sin|cos|abs|maximum|minimum"
 
-TRANSFORMS = "I|C|bs|cr|cs|cc|poly|center|scale|standardize|harmonic"
+TRANSFORMS = "I|C|bs|cr|cs|cc|poly|center|scale|standardize|harmonic|s|offset"
 
 ALLOWED = re.compile(
     rf"""(?<![\w.])(?:(?:np\.)?(?:{FUNCTIONS})|{TRANSFORMS})\(  # a known function

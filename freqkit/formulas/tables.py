@@ -1,7 +1,7 @@
 """Find a formula's response and covariates in whatever table the user passes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -101,6 +101,12 @@ def _is_labelled(frame: pd.DataFrame, sample: Sample) -> bool:
     return not (frame.index.equals(pd.RangeIndex(len(frame))) or sample.index.equals(pd.RangeIndex(len(sample))))
 
 
+def is_transformed(response: str, names: Iterable[str]) -> bool:
+    """Whether a response is worked out from columns, as ``log(rain)`` is."""
+    plain = response.strip("`") in names or re.fullmatch(r"`[^`]*`|(?:fk\.)?Censored\(.*\)", response)
+    return not plain and bool(re.search(r"[-+*/(]", response))
+
+
 def response_of(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -> Sample:
     def column(name: str) -> pd.Series:
         if (name := name.strip().strip("`")) not in frame:
@@ -113,6 +119,4 @@ def response_of(text: str, samples: Mapping[str, Sample], frame: pd.DataFrame) -
         raise DataError(f"The formula names no response; put one of {listed(frame.columns)} before the first ~.")
     if ends := re.fullmatch(r"(?:fk\.)?Censored\((.+),(.+)\)", text):
         return Sample.of(Censored(column(ends[1]), column(ends[2])))
-    if re.fullmatch(r"[\w.]+\(.*\)", text) and text not in frame:
-        raise DataError(f"The response {text} cannot be transformed; use a family such as lognormal, or a new column.")
     return Sample.of(column(text))

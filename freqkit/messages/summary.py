@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
+from freqkit.messages.latex import escaped, tabular
+
 if TYPE_CHECKING:
 
     class StatsmodelsSummary:
         """statsmodels has no types, and a class derived from an untyped one would be thought to have any attribute."""
 
-        def as_latex(self) -> str: ...
         def as_csv(self) -> str: ...
 else:
     from statsmodels.iolib.summary import Summary as StatsmodelsSummary
@@ -149,6 +150,19 @@ class Summary(StatsmodelsSummary):
         if self.notes:
             parts.append("<ul>" + "".join(f"<li>{html.escape(note)}</li>" for note in self.notes) + "</ul>")
         return "\n".join(parts)
+
+    def as_latex(self) -> str:
+        """The summary for the body of a LaTeX document."""
+        parts = [rf"\textbf{{{escaped(self.title)}}}", *map(escaped, self.lead)]
+        if self.facts:
+            parts.append(tabular(list(self.facts.items()), r"lp{0.65\linewidth}", header=False))
+        for caption, frame in self.frames.items():
+            columns = "l" * frame.index.nlevels + "r" * frame.shape[1]
+            parts += [escaped(caption), tabular(_cells(frame), columns, header=True)]
+        if self.notes:
+            items = (rf"\item {escaped(note)}" for note in self.notes)
+            parts.append("\n".join([r"\begin{itemize}", *items, r"\end{itemize}"]))
+        return "\n\n\\medskip\\noindent\n".join(parts) + "\n"
 
     def __repr__(self) -> str:
         return self.as_text()

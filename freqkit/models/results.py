@@ -1,8 +1,7 @@
 """One fitted model, as statsmodels results with design values added."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Literal, Protocol, Unpack, overload
 
 import pandas as pd
@@ -26,16 +25,19 @@ from freqkit.contracts import (
     SimulationOptions,
     check_alpha,
     check_choice,
-    check_count,
 )
 from freqkit.engine import defaults
 from freqkit.engine.plan import Fits
-from freqkit.fitted import levels
+from freqkit.fitted import changes, levels, resamples
+from freqkit.fitted.attribution import Event
+from freqkit.fitted.dependence import sandwich_for
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.significance import likelihood_ratio_test, simulated_test
 from freqkit.fitted.specification import Specification
 from freqkit.messages.summary import Summary
+from freqkit.models.attribution import Attribution
 from freqkit.models.facade import Facade, forwarded, numbers_of
+from freqkit.models.inherited import StatsmodelsResults
 from freqkit.numerics import Array, Seed
 from freqkit.presentation import plots
 from freqkit.presentation.reports.writing import write_report
@@ -45,22 +47,6 @@ from freqkit.uncertainty.limits import check_tails
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
-
-    class LikelihoodModelResults:
-        """statsmodels has no types, and a class derived from an untyped one would be thought to have any attribute."""
-
-        tvalues: pd.Series
-        use_t: bool
-        df_resid: int
-
-        def __init__(self, model: object, params: Array, normalized_cov_params: Array) -> None: ...
-        def cov_params(self, *args: Any, **options: Any) -> pd.DataFrame: ...
-        def f_test(self, *args: Any, **options: Any) -> Any: ...
-        def t_test(self, *args: Any, **options: Any) -> Any: ...
-        def wald_test(self, *args: Any, **options: Any) -> Any: ...
-        def wald_test_terms(self, *args: Any, **options: Any) -> Any: ...
-else:
-    from statsmodels.base.model import LikelihoodModelResults
 
 
 class FittedModel(Facade[Specification], Protocol):
@@ -73,10 +59,14 @@ class FittedModel(Facade[Specification], Protocol):
 
     @property
     def endog_names(self) -> str: ...
-    def fit(self, method: EstimatorLike = ..., *, cov_type: CovarianceKind = ..., **options: object) -> "Results": ...
+    def fit(self, method: EstimatorLike = ..., *, cov_type: CovarianceKind = ..., **options: Any) -> "Results": ...
+    def loglike(self, params: Numbers) -> float: ...
+    def loglikeobs(self, params: Numbers) -> Array: ...
+    def score(self, params: Numbers) -> Array: ...
+    def score_obs(self, params: Numbers) -> Array: ...
 
 
-class Results(LikelihoodModelResults):
+class Results(StatsmodelsResults):
     """A fit. ``params``, ``bse``, ``pvalues``, ``cov_params()`` and ``wald_test`` are as in statsmodels.
 
     Tables of levels have ``attrs["notes"]``, and ``attrs["lost"]`` counts resamples that had no fit.
@@ -104,6 +94,10 @@ class Results(LikelihoodModelResults):
     """The point mass at zero, if the fit has one."""
     llf: float = forwarded("llf")
     """The log-likelihood, in the data's own units."""
+    edf: float = forwarded("df_model")
+    """The effective degrees of freedom of the whole model: its coefficients, less what smooth terms' penalties take."""
+    smooths: pd.DataFrame = forwarded("smooths")
+    """By smooth term: its own ``edf``, the ``most`` that it could have, and the weight ``sp`` of its penalty."""
     aic: float = forwarded("aic")
     """Akaike's criterion."""
     bic: float = forwarded("bic")
@@ -114,11 +108,19 @@ class Results(LikelihoodModelResults):
     A closed interval scores by the middle of its probability.
     """
 
-    def __init__(self, model: FittedModel, fits: Fits, covariance: Array, cov_type: str) -> None:
+    def __init__(
+        self,
+        model: FittedModel,
+        fits: Fits,
+        covariance: Array,
+        cov_type: str,
+        cov_kwds: Mapping[str, Any] | None = None,
+    ) -> None:
         # statsmodels' constructor wants the covariance at once, which for some estimators takes a bootstrap.
-        self.model, self.cov_type, self.scale, self._use_t = model, cov_type, 1.0, False
+        self.model, self.cov_type, self.scale = model, cov_type, 1.0
         self._cache: dict[str, object] = {}
-        self._numbers = fit = Fit(numbers_of(model), fits, covariance, cov_type)
+        sandwich = sandwich_for(numbers_of(model), cov_type, cov_kwds)
+        self._numbers = fit = Fit(numbers_of(model), fits, covariance, cov_type, sandwich)
         self.dist, self.method, self.status, self.limit = fit.dist, fit.method, fit.status, fit.limit
         self.nobs, self.df_model, self.df_resid = fit.nobs, fit.df_model, fit.nobs - fit.df_model
 
@@ -127,10 +129,6 @@ class Results(LikelihoodModelResults):
         return f"<Results {self.dist.name} by {self.method}, {self.status}: {values}>"
 
     # Parameters
-
-    @cached_property
-    def normalized_cov_params(self) -> pd.DataFrame:
-        return pd.DataFrame(self._numbers.covariance, index=self.params.index, columns=self.params.index)
 
     def conf_int(
         self,
@@ -146,23 +144,6 @@ class Results(LikelihoodModelResults):
         """
         check_choice("method", method, ("wald", "profile", "bootstrap"))
         return self._numbers.conf_int(alpha, method.replace("wald", "delta"), replicates, seed)
-
-    def wald_test(self, *args: Any, **options: Any) -> Any:
-        """statsmodels' Wald test of linear constraints, such as ``"loc.year = 0"``."""
-        return self._on_arrays.wald_test(*args, **{"scalar": True, **options})
-
-    def t_test(self, *args: Any, **options: Any) -> Any:
-        """statsmodels' test of each linear constraint by itself."""
-        return self._on_arrays.t_test(*args, **options)
-
-    @property
-    def _on_arrays(self) -> LikelihoodModelResults:
-        """statsmodels' tests want bare arrays, with the names kept on the model."""
-        names = list(self.params.index)
-        named = SimpleNamespace(data=SimpleNamespace(param_names=names, cov_names=names))
-        plain = LikelihoodModelResults(named, self.params.to_numpy(), self._numbers.covariance)
-        plain.df_resid = self.df_resid
-        return plain
 
     def frozen(self, at: CovariatesLike | None = None) -> Frozen:
         """The fitted distribution; with covariates, its parameters have an entry for each row of ``at``."""
@@ -183,7 +164,7 @@ class Results(LikelihoodModelResults):
         """
         return simulated_test(self._numbers, registry.criterion(name).with_options(**options), replicates, seed)
 
-    def compare_lr_test(self, restricted: "Results") -> tuple[float, float, int]:
+    def compare_lr_test(self, restricted: "Results") -> tuple[float, float, float]:
         """The likelihood-ratio statistic, p-value and degrees of freedom against a model nested in this one."""
         return likelihood_ratio_test(self._numbers, numbers_of(restricted))
 
@@ -237,11 +218,33 @@ class Results(LikelihoodModelResults):
     def return_period(
         self, values: Sequence[float] | ArrayData, at: CovariatesLike | None = None, *, predictive: bool = False
     ) -> pd.Series: ...
-    def return_period(self, values: Numbers, at: CovariatesLike | None = None, *, predictive: bool = False) -> Any:
+    @overload
+    def return_period(
+        self,
+        values: Numbers,
+        at: CovariatesLike | None = None,
+        *,
+        ci: LimitsKind,
+        alpha: float = 0.05,
+        **resampling: Unpack[SimulationOptions],
+    ) -> pd.DataFrame: ...
+    def return_period(
+        self,
+        values: Numbers,
+        at: CovariatesLike | None = None,
+        *,
+        predictive: bool = False,
+        ci: LimitsKind = None,
+        **limits: Any,
+    ) -> Any:
         """The mean years between exceedances: a number for a number, otherwise a Series.
 
-        Under a posterior it inverts `return_level`, or with ``predictive`` `predictive_level`.
+        With ``ci`` it is a table by value of ``period``, ``lower`` and ``upper``; ``alpha``, ``replicates`` and
+        ``seed`` are then as for `return_level`. Under a posterior it inverts `return_level`, or with ``predictive``
+        `predictive_level`.
         """
+        if (asked := changes.optional(ci, predictive, limits)) is not None:
+            return changes.period_limits(self._numbers, values, at, asked)
         return levels.return_period(self._numbers, values, at, predictive)
 
     @overload
@@ -257,13 +260,34 @@ class Results(LikelihoodModelResults):
         *,
         predictive: bool = False,
     ) -> pd.Series: ...
+    @overload
     def risk(
-        self, value: Any, years: float | None = None, at: CovariatesLike | None = None, *, predictive: bool = False
+        self,
+        value: Numbers,
+        years: float | None = None,
+        at: CovariatesLike | None = None,
+        *,
+        ci: LimitsKind,
+        alpha: float = 0.05,
+        **resampling: Unpack[SimulationOptions],
+    ) -> pd.DataFrame: ...
+    def risk(
+        self,
+        value: Any,
+        years: float | None = None,
+        at: CovariatesLike | None = None,
+        *,
+        predictive: bool = False,
+        ci: LimitsKind = None,
+        **limits: Any,
     ) -> Any:
         """The chance of at least one exceedance in ``years``; or over the rows of ``at``, one a year.
 
-        Under a posterior it is the median chance, or with ``predictive`` the chance once the doubt is included.
+        With ``ci`` it is a table by value of ``risk``, ``lower`` and ``upper``, as for `return_period`. Under a
+        posterior it is the median chance, or with ``predictive`` the chance once the doubt is included.
         """
+        if (asked := changes.optional(ci, predictive, limits)) is not None:
+            return changes.risk_limits(self._numbers, value, years, at, asked)
         return levels.risk_of(self._numbers, value, years, at, predictive)
 
     def design_life_level(self, at: CovariatesLike, risk: float = 0.05) -> float:
@@ -294,21 +318,92 @@ class Results(LikelihoodModelResults):
         *,
         at: CovariatesLike | None = None,
         alpha: float = 0.05,
+        block: int | None = None,
         seed: Seed = defaults.SEED,
     ) -> pd.DataFrame:
         """By period: the ``mean``, ``se`` and percentiles (``lower``, ``upper``) of the level over resamples.
 
         ``size`` resamples that many values, which shows how the error would change with the length of the
-        record. The percentiles describe the scatter; for confidence limits use `return_level`.
+        record. ``block`` resamples runs of that many years, for years that are not independent; a fit with clusters
+        resamples those whole. The percentiles describe the scatter; for confidence limits use `return_level`.
         """
         check_alpha(alpha)
-        check_count("replicates", replicates, 2)
-        if size is not None:
-            check_count("size", size, self.df_model + 1)
+        coefficients = resamples.resampled(self._numbers, replicates, size, parametric, block, seed)
         check_tails(replicates, alpha)
-        fit = self._numbers
-        resampled = fit.uncertainty.resampler.bootstrap(fit.uncertainty.estimate, replicates, size, parametric, seed)
-        return levels.scatter(fit, periods, at, resampled, alpha)
+        return levels.scatter(self._numbers, periods, at, coefficients, alpha)
+
+    def resample(
+        self,
+        periods: Numbers | None = None,
+        replicates: int = 1000,
+        size: int | None = None,
+        parametric: bool = False,
+        *,
+        values: Numbers | None = None,
+        at: CovariatesLike | None = None,
+        baseline: CovariatesLike | None = None,
+        block: int | None = None,
+        seed: Seed = defaults.SEED,
+    ) -> pd.DataFrame:
+        """The replicates behind `bootstrap`, a row each, which is NaN if it has no fit.
+
+        The columns are ``params``, then such as ``level_100`` for ``periods`` and ``period_250`` for ``values``. With
+        a ``baseline`` there are also ``change_100`` and ``ratio_250``.
+        """
+        coefficients = resamples.resampled(self._numbers, replicates, size, parametric, block, seed)
+        return resamples.table_of(self._numbers, coefficients, periods, values, at, baseline)
+
+    # Change between two climates
+
+    def level_change(
+        self,
+        periods: Numbers | None,
+        at: CovariatesLike,
+        baseline: CovariatesLike,
+        relative: bool = False,
+        *,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        aep: Numbers | None = None,
+        **resampling: Unpack[SimulationOptions],
+    ) -> pd.DataFrame:
+        """By period, the level at ``at`` less that at ``baseline``: ``change``, ``se``, ``lower`` and ``upper``.
+
+        If ``relative`` it is a share of the baseline's level, so 0.07 is 7%. The rest is as for `return_level`.
+        """
+        asked = changes.Asked(ci, alpha, **resampling)
+        return changes.level_change(self._numbers, periods, at, baseline, relative, asked, aep)
+
+    def probability_ratio(
+        self,
+        values: Numbers,
+        at: CovariatesLike,
+        baseline: CovariatesLike,
+        *,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        **resampling: Unpack[SimulationOptions],
+    ) -> pd.DataFrame:
+        """By value, how many times as often it is passed at ``at`` as at ``baseline``: ``ratio``, ``lower``, ``upper``.
+
+        A value that is impossible in the baseline has an infinite ratio, and still has its lower limit.
+        """
+        return changes.probability_ratio(self._numbers, values, at, baseline, changes.Asked(ci, alpha, **resampling))
+
+    def attribute(
+        self,
+        event: float,
+        at: CovariatesLike,
+        baseline: CovariatesLike,
+        *,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        **resampling: Unpack[SimulationOptions],
+    ) -> Attribution:
+        """An event's return period now and in the baseline, its probability ratio, and its change in intensity."""
+        return Attribution(Event(self._numbers, event, at, baseline, changes.Asked(ci, alpha, **resampling)))
+
+    # Showing and keeping
 
     def summary(
         self,
@@ -363,6 +458,19 @@ class Results(LikelihoodModelResults):
         With covariates: the data and a curve for each period, through time or ``along`` a covariate.
         """
         return plots.levels.of_fit(self._numbers, periods, along, ci, alpha, ax)
+
+    def plot_change(
+        self,
+        event: float | None = None,
+        *,
+        at: CovariatesLike,
+        baseline: CovariatesLike,
+        ci: LimitsKind = "auto",
+        alpha: float = 0.05,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Levels against the period in two climates, with their bands and any event."""
+        return plots.climates.curves(self._numbers, event, at, baseline, ci, alpha, ax)
 
     def plot_sample(self, ax: "Axes | None" = None) -> "Axes":
         """The observations through time."""

@@ -49,7 +49,7 @@ def parameter_name(name: str) -> str:
 
 
 def of_fit(fit: Fit, periods: Numbers, at: CovariatesLike | None, ci: LimitsKind, alpha: float) -> xr.Dataset:
-    model, family = fit.model, fit.limit or fit.dist
+    model, family = fit.model, fit.limit or fit.plan.structure.requested
     frame, designs = fit.rows(at)
     time = fit.sample.time
     if at is not None and model.terms:

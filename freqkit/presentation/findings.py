@@ -179,6 +179,7 @@ class Findings:
             "method": fit.method,
             **{name: _named(value) for name, value in fit.plan.estimator.options.items()},
             "fixed": fit.model.fixed or None,
+            "cov_type": fit.cov_type if fit.uncertainty.sandwich else None,
         }
         found |= {"tail": occurrence.tail, "periods": first.levels.index.unique().tolist(), **self._limits}
         return {name: value for name, value in found.items() if value is not None}

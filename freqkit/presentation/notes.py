@@ -69,6 +69,7 @@ def description(fit: Fit) -> Description:
         else plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
     )
     notes = [*own.notes, *filter(None, [(fit.limit or fit.dist).convention])]
+    notes += _term_notes(fit)
     if fit.uncertainty.posterior is not None:
         notes += [Note("Estimates are the posterior's medians, and standard errors its s.d."), *fit.prior.notes]
         notes += tie_note(fit)
@@ -77,7 +78,39 @@ def description(fit: Fit) -> Description:
         notes.append(Note("Standard errors are from a seeded parametric bootstrap."))
     elif fit.cov_type == "expected":
         notes.append(Note("Standard errors are from the expected information."))
-    return Description(own.facts, notes)
+    facts = {**own.facts, Note("Effective degrees of freedom"): fit.df_model} if plan.penalties else own.facts
+    return Description(facts, [*notes, *covariance_notes(fit)])
+
+
+def covariance_notes(fit: Fit) -> list[str]:
+    notes: list[str] = []
+    if (sandwich := fit.uncertainty.sandwich) is not None:
+        if sandwich.clusters is None:
+            notes.append(Note("Errors and limits are from the sandwich covariance."))
+        else:
+            template = "Errors and limits allow for dependence within each of {count} clusters."
+            notes.append(Note(template, count=sandwich.clusters.max() + 1))
+        if isinstance(fit.plan.occurrence, Peaks):
+            notes.append(Note("The rate of peaks keeps its Poisson error."))
+    if fit.sample.weights is not None:
+        template = (
+            "The weights multiply each row's log-likelihood. Plots, resamples and other measures of fit count each "
+            "row once."
+        )
+        notes.append(Note(template))
+    return notes
+
+
+def _term_notes(fit: Fit) -> list[str]:
+    notes: list[str] = []
+    if (factor := fit.model.factor_terms) is not None:
+        notes.append(Note("The factor multiplies the whole distribution. The other parameters hold where it is 1."))
+        template = "In the factor, {name} is counted from its mean, {origin:g}, since zero is far from its values."
+        notes += [Note(template, name=name, origin=origin) for name, origin in factor.origin.items()]
+    if fit.plan.penalties:
+        template = "AIC counts the effective degrees of freedom. Errors and limits take the smoothness as known."
+        notes.append(Note(template))
+    return notes
 
 
 def tie_note(fit: Fit) -> list[str]:

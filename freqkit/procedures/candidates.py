@@ -10,7 +10,7 @@ from freqkit import registry
 from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FitError, ModelOptions
 from freqkit.engine import defaults
 from freqkit.engine.diagnosis import UnfitData
-from freqkit.fitted.rows import family_for, rows_for
+from freqkit.fitted.rows import family_for, rows_for, weighted, written_out
 from freqkit.models.facade import numbers_of
 from freqkit.models.model import Model
 from freqkit.models.results import Results
@@ -48,15 +48,18 @@ def models_of(
         usual = defaults.POINTS_CANDIDATES if sample.meaning.is_points else usual
         own = registry.estimator(method).default_family
         named = next(choice for choice in (candidates, frame, own, usual) if choice is not None)
+        if weighted(sample, options.get("weights"))[0].weights is not None:
+            raise DataError("The rules that choose a family count each row once; give weights in whole numbers.")
         return {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
     if frame is None:
         raise DataError("Formulas need their table; pass it second, as in compare(formulas, table).")
-    candidates = candidates or family_for(None, rows_for(formulas[0], frame, None, (), options)[0]).name
+    whole = [written_out(formula, frame, options) for formula in formulas]
+    candidates = candidates or family_for(None, rows_for(whole[0], frame, None, (), options)[0]).name
     found, models = parse_candidates(candidates, method), {}
-    for candidate, formula in itertools.product(found, formulas):
-        sample, covariates, rest = rows_for(formula, frame, candidate.dist, formulas, options)
+    for candidate, (label, formula) in itertools.product(found, zip(formulas, whole, strict=True)):
+        sample, covariates, rest = rows_for(formula, frame, candidate.dist, whole, options)
         numbers_of(model := Model(sample, candidate.dist, **rest)).add_terms(formula, covariates)
-        models[formula if len(found) == 1 else f"{candidate.label}: {formula}"] = model, candidate.method
+        models[label if len(found) == 1 else f"{candidate.label}: {label}"] = model, candidate.method
     return models
 
 

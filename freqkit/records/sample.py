@@ -31,6 +31,8 @@ class Sample:
         meaning: What it is taken to be, once it is `understood`.
         thresholds: Each peak's own, if that varies.
         ranked: Whether each year has several rows, from its most extreme.
+        weights: Each row's, if they are not whole numbers.
+        taken: The labels of all the rows that were given, and the positions of these among them; None if they are all.
     """
 
     values: Array
@@ -42,6 +44,8 @@ class Sample:
     meaning: Meaning = UNREAD
     thresholds: Array = None
     ranked: bool = False
+    weights: Array = None
+    taken: tuple[pd.Index, Rows] | None = None
 
     @classmethod
     def of(cls, data: "SampleLike | Sample") -> Self:
@@ -85,10 +89,14 @@ class Sample:
 
     def take(self, positions: Rows) -> Self:
         censored = None if self.censored is None else self.censored.take(positions)
-        thresholds = None if self.thresholds is None else self.thresholds[positions]
-        return replace(
-            self, values=self.values[positions], index=self.index[positions], censored=censored, thresholds=thresholds
-        )
+        arrays = {"values": self.values, "index": self.index, "thresholds": self.thresholds, "weights": self.weights}
+        taken = {name: array[positions] for name, array in arrays.items() if array is not None}
+        labels, places = self.among_given
+        return replace(self, **taken, censored=censored, taken=(labels, places[positions]))
+
+    @property
+    def among_given(self) -> tuple[pd.Index, Rows]:
+        return self.taken or (self.index, np.arange(len(self)))
 
     def noted(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
@@ -128,12 +136,18 @@ class Sample:
 
     def batch(self, designs: Mapping[str, Array]) -> Batch:
         if self.censored is None:
-            return Batch(self.values[None], designs=designs)
+            return self.exact_batch(self.values[None], designs)
         return self.censored_batch(self.censored.lower[None], self.censored.upper[None], designs)
+
+    def exact_batch(self, values: Array, designs: Mapping[str, Array]) -> Batch:
+        """Samples with these values, weighted as this one is."""
+        weights = None if self.weights is None else np.broadcast_to(self.weights, values.shape)
+        return Batch(values, designs=designs, weights=weights)
 
     def censored_batch(self, lower: Array, upper: Array, designs: Mapping[str, Array]) -> Batch:
         """Samples with these ends, observed as this one was."""
         scheme = {name: getattr(self.censored, name, None) for name in ("floor", "ceiling", "historic")}
+        scheme["weights"] = self.weights
         shared = {name: np.broadcast_to(rows, lower.shape) for name, rows in scheme.items() if rows is not None}
         return Batch.from_bounds(lower, upper, designs=designs, **shared)
 

@@ -23,6 +23,7 @@ def sample_dataset(sample: Sample, covariates: Sequence[str] = ()) -> tuple[xr.D
     if (censored := sample.censored) is not None:
         columns = {name: getattr(censored, name) for name in ("lower", "upper", *SCHEME)}
     columns |= {} if sample.thresholds is None else {THRESHOLD: sample.thresholds}
+    columns |= {} if sample.weights is None else {"row_weight": sample.weights}
     labels = np.asarray(sample.index)
     labels = (
         labels
@@ -87,4 +88,5 @@ def stored_sample(dataset: xr.Dataset, spec: Mapping[str, Any]) -> Sample:
         meaning = replace(meaning, watch=watch)
     thresholds = dataset[THRESHOLD].to_numpy() if THRESHOLD in dataset else None
     described = spec["name"], spec["attrs"], censored, tuple(spec["notes"])
-    return Sample(values, index, *described, meaning, thresholds, meaning.kind == "largest")
+    weights = dataset["row_weight"].to_numpy() if "row_weight" in dataset else None
+    return Sample(values, index, *described, meaning, thresholds, meaning.kind == "largest", weights)

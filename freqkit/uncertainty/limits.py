@@ -17,7 +17,9 @@ from freqkit.uncertainty import pivots
 from freqkit.uncertainty.calibration import calibrated_limits
 from freqkit.uncertainty.posterior import Posterior
 from freqkit.uncertainty.profile import both_sides
+from freqkit.uncertainty.rarity import Rarity, profile_limits
 from freqkit.uncertainty.resampling import Resampler
+from freqkit.uncertainty.sandwich import Sandwich
 from freqkit.uncertainty.targets import Levels, Target, delta_errors
 
 REPLICATES = 1000
@@ -97,8 +99,9 @@ def no_posterior(what: str, plan: Plan) -> DataError:
 class Uncertainty:
     """The sampling error of one fit. Resamples are fitted once, and serve every target."""
 
-    def __init__(self, fits: Fits, resampler: Resampler, covariance: Array) -> None:
-        self.fits, self.resampler, self._given = fits, resampler, covariance
+    def __init__(self, fits: Fits, resampler: Resampler, covariance: Array, sandwich: Sandwich | None = None) -> None:
+        self.fits, self.resampler, self.sandwich = fits, resampler, sandwich
+        self._given = covariance if sandwich is None else sandwich.covariance(fits, resampler.batch)
         self.estimate = fits.coefficients[0]
         self.posterior = Posterior.of(fits)
         self._simulated: dict[tuple[int, int], Array] = {}
@@ -155,7 +158,11 @@ class Uncertainty:
         if method == "auto":
             if (own := self._own(target, alpha)) is not None:
                 return own
-            method = "profile" if self.has_profile else "bootstrap"
+            method = "profile" if self.has_profile else "delta" if self.sandwich else "bootstrap"
+        if self.sandwich and method not in ("profile", "delta"):
+            raise DataError(
+                f"{method.capitalize()} limits would ignore cov_type=; use the profile or the delta method."
+            )
         if method == "bootstrap":
             return self._bootstrap(target, alpha, replicates, seed)
 
@@ -177,6 +184,8 @@ class Uncertainty:
     @quiet
     def jackknife(self, target: Target) -> tuple[Array, Array, int, tuple[str, ...]]:
         """The bias, the standard error, and what was lost."""
+        if self.sandwich and self.sandwich.clusters is not None:
+            raise DataError("The jackknife would ignore the clusters; use bootstrap(), which resamples them whole.")
         coefficients, n = self.left_out.copy(), len(self.left_out)
         # Leaving a peak out says nothing of the rate, so that is held, and its Poisson error added.
         rate_variance = self.resampler.rate_variance(target, self.estimate)
@@ -207,6 +216,12 @@ class Uncertainty:
         (lower,), (upper,) = pivots.at_the_limits(target, self.resampler, self.fits, coefficients[:, None], alpha, seed)
         return Limits(se, lower, upper, "bootstrap", lost, notes)
 
+    def _widening(self, target: Target) -> Array:
+        """A sandwich stretches the profile's root as it does the standard error, so the limits keep their skew."""
+        if self.sandwich is None:
+            return 1.0
+        return self.errors(target) / delta_errors(target, self.estimate[None], self.fits.covariance)[0]
+
     def _profile(self, target: Target, se: Array, alpha: float, replicates: int, seed: Seed) -> Limits:
         if not self.has_profile:
             zeros = isinstance(self.fits.plan.occurrence, WithZeros)
@@ -214,16 +229,20 @@ class Uncertainty:
             raise DataError(f"A fit {reason} has no profile likelihood; use the bootstrap, or refit by likelihood.")
         if replicates and isinstance(self.fits.plan.occurrence, Peaks):
             raise DataError("Calibrated limits are not available for peaks over a threshold; use ci='bootstrap'.")
-        lost, notes = 0, tuple[str, ...]()
-        if replicates:
+        if replicates and isinstance(target, Rarity):
+            raise DataError("Calibrated limits are for levels and their changes; use ci='profile'.")
+        lost, notes, z = 0, tuple[str, ...](), special.ndtri(1 - alpha / 2)
+        if isinstance(target, Rarity):
+            ends = profile_limits(self.fits, target, lambda gap: z * self._widening(gap))[:, 0]
+        elif replicates:
             check_tails(replicates, alpha)
             ends, null = calibrated_limits(self.fits, target, self.resampler, alpha, replicates, seed)
             _, lost, notes = kept(null[:, np.argsort(np.isnan(null).sum(axis=0))[-1:]])
         else:
-            profile, side, _ = both_sides(self.fits, target)
-            ends = profile.to_root(side * special.ndtri(1 - alpha / 2)).value
+            profile, side, which = both_sides(self.fits, target)
+            ends = profile.to_root(side * z * np.broadcast_to(self._widening(target), se.shape)[which]).value
         lower, upper = ends = ends.reshape(2, -1)
-        if np.isnan(ends[:, se > 0]).any():
+        if np.isnan(ends[:, (se > 0) | isinstance(target, Rarity)]).any():
             notes += (LOST_PROFILE,)
             warn(notes[-1])
         return Limits(se, lower, upper, "calibrated" if replicates else "profile", lost, notes)

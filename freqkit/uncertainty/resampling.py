@@ -22,7 +22,7 @@ class Resampler:
         """Coefficients without each observation in turn."""
         n = len(self.sample)
         # Equal rows leave equal samples behind, and a paleoflood record has thousands.
-        scheme = (self.batch.floor, self.batch.ceiling, self.batch.historic)
+        scheme = (self.batch.floor, self.batch.ceiling, self.batch.historic, self.batch.weights)
         parts = [*self.batch.bounds(), *(rows for rows in scheme if rows is not None)]
         parts += [design[0] for design in self.batch.designs.values()]
         _, distinct, copies = np.unique(np.vstack(parts), axis=1, return_index=True, return_inverse=True)
@@ -55,6 +55,21 @@ class Resampler:
         )
         return self._with_rates(coefficients_of(blocks)[:, None], estimate[None], size, generator)[:, 0]
 
+    def in_blocks(self, units: Array, block: int, replicates: int, seed: Seed) -> Array:
+        """Coefficients of samples made of runs of ``block`` units, which wrap round. ``units`` numbers each row's."""
+        generator, counts = np.random.default_rng(seed), np.bincount(units)
+        members = np.full((len(counts), counts.max()), -1)
+        members[np.arange(counts.max()) < counts[:, None]] = np.argsort(units, kind="stable")
+
+        def draw(rows: Array) -> Batch:
+            firsts = generator.integers(len(counts), size=(len(rows), -(-len(counts) // block), 1))
+            chosen = (firsts + np.arange(block)).reshape(len(rows), -1)[:, : len(counts)] % len(counts)
+            positions = -np.sort(-members[chosen].reshape(len(rows), -1))
+            positions = positions[:, : (positions >= 0).sum(axis=1).max()]
+            return self.batch.resample(positions).without(positions < 0)
+
+        return coefficients_of(self._fit(replicates, members.size, draw))
+
     def simulate(self, truths: Array, replicates: int, seed: Seed) -> Array:
         """The coefficients (replicates, truths, p) of `simulations`."""
         generator = np.random.default_rng(seed)
@@ -74,7 +89,7 @@ class Resampler:
             uniforms = 1 - generator.random((len(rows), 1, n))
             values = self.plan.occurrence.draw(distribution, own, uniforms, self.batch.designs).reshape(-1, n)
             if self.sample.censored is None:
-                return Batch(values, designs=self.batch.designs)
+                return self.sample.exact_batch(values, self.batch.designs)
             return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
 
         return self._fit(replicates, n * len(truths), draw)

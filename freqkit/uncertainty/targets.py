@@ -71,8 +71,7 @@ class Levels(Target):
             )
 
     def _one_a_row(self, which: Rows) -> "Levels":
-        designs = {name: design[0].T[which, :, None] for name, design in self.designs.items()}
-        return Levels(self.plan, self.frequency[which, None], designs)
+        return Levels(self.plan, self.frequency[which, None], one_a_row(self.designs, which))
 
 
 def _tenfold(chance: Array) -> Array:
@@ -89,6 +88,36 @@ class Exceedance(Target):
 
     def under(self, plan: Plan) -> "Exceedance":
         return Exceedance(plan, *self._arguments)
+
+
+class Change(Target):
+    """Levels less those of a baseline; if ``relative``, as a share of those."""
+
+    def __init__(self, levels: Levels, baseline: Levels, relative: bool) -> None:
+        super().__init__(lambda coefficients: self._of(levels.function(coefficients), baseline.function(coefficients)))
+        self._pair, self._relative = (levels, baseline), relative
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        return self._of(*(levels.each(coefficients, which) for levels in self._pair))
+
+    def _of(self, level: Array, baseline: Array) -> Array:
+        return level / baseline - 1 if self._relative else level - baseline
+
+
+class ByColumn(Target):
+    """``evaluate(coefficients, designs)``, with a quantity for each column of the designs."""
+
+    def __init__(self, evaluate: Callable[[Array, Mapping[str, Array]], Array], designs: Mapping[str, Array]) -> None:
+        super().__init__(lambda coefficients: evaluate(coefficients, designs))
+        self._evaluate, self._designs = evaluate, designs
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        return self._evaluate(coefficients, one_a_row(self._designs, which))[..., 0]
+
+
+def one_a_row(designs: Mapping[str, Array], which: Rows) -> dict[str, Array]:
+    """For each row of coefficients, just the column ``which[row]``."""
+    return {name: design[0].T[which, :, None] for name, design in designs.items()}
 
 
 class Parameters(Target):

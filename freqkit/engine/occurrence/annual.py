@@ -83,6 +83,14 @@ class Annual:
     def draw(self, distribution: Frozen, own: Array, uniforms: Array, designs: Designs = NO_DESIGNS) -> Array:
         return distribution.isf(uniforms)
 
+    def quantile(self, distribution: Frozen, own: Array, p: Array, designs: Designs = NO_DESIGNS) -> Array:
+        """Of one value, in the data's own terms."""
+        return self.draw(distribution, own, 1 - p, designs)
+
+    def mean(self, distribution: Frozen, own: Array, designs: Designs = NO_DESIGNS) -> Array:
+        """Likewise."""
+        return distribution.mean()
+
     def scores(self, distribution: Frozen, batch: Batch) -> Batch:
         """The values that the family was fitted to, as scores that are standard normal if it is right."""
         return Batch.from_bounds(*map(distribution.normal_scores, batch.bounds()))
@@ -116,6 +124,9 @@ class WithZeros(Annual):
 
     def draw(self, distribution: Frozen, own: Array, uniforms: Array, designs: Designs = NO_DESIGNS) -> Array:
         return WithZeros().level(distribution, own, uniforms)
+
+    def mean(self, distribution: Frozen, own: Array, designs: Designs = NO_DESIGNS) -> Array:
+        return (1 - own) * distribution.mean()
 
     def _passed_with(self, distribution: Frozen, own: Array, chance: Array) -> Array:
         among_others = (chance if self.tail == "upper" else chance - own) / (1 - own)

@@ -8,6 +8,7 @@ from scipy import special
 
 from freqkit.contracts import NO_DESIGNS, Batch, DataError, Frozen
 from freqkit.engine.occurrence.annual import Annual, Designs
+from freqkit.engine.penalties import penalised
 from freqkit.numerics import Array, Derivatives, Rows, invert, maximize
 from freqkit.records.meaning import THRESHOLD, YEARS
 
@@ -22,11 +23,13 @@ class Peaks(Annual):
         origin: The family is fitted to the distance beyond this; if NaN, beyond the design of that name.
         years: How long each state of the rate's covariates was watched.
         terms: The rate's design (terms, states); None for a constant rate, which has one state.
+        roughness: The penalty of the rate's smooth terms, as in `Structure`.
     """
 
     origin: float = 0.0
     years: Array = 1.0
     terms: Array = None
+    roughness: Array = None
 
     @property
     def size(self) -> int:
@@ -62,7 +65,7 @@ class Peaks(Annual):
 
     def own_likelihood(self, own: Array, estimate: Array) -> Derivatives:
         """The Poisson log-likelihood. The peaks enter it only by sums that the estimate matches."""
-        return self._likelihood(own, self._expected(estimate) @ self._terms.T)
+        return penalised(self._likelihood(own, self._totals(estimate)), own, self.roughness)
 
     def own_covariance(self, own: Array) -> Array:
         return invert(-self.own_likelihood(own, own)[2])
@@ -72,7 +75,7 @@ class Peaks(Annual):
         if self.terms is None:
             return 0.0
         count = self._expected(own).sum(axis=-1)
-        return self.own_likelihood(own, own)[0] - count * (np.log(count / np.sum(self.years)) - 1)
+        return self._likelihood(own, self._totals(own))[0] - count * (np.log(count / np.sum(self.years)) - 1)
 
     def own_posterior(self, own: Array, count: Array, p: Array) -> Array:
         if self.terms is None:
@@ -111,6 +114,12 @@ class Peaks(Annual):
     def draw(self, distribution: Frozen, own: Array, uniforms: Array, designs: Designs = NO_DESIGNS) -> Array:
         return self._origin(own, designs) + self.side * distribution.isf(uniforms)
 
+    def quantile(self, distribution: Frozen, own: Array, p: Array, designs: Designs = NO_DESIGNS) -> Array:
+        return self.draw(distribution, own, 1 - p if self.tail == "upper" else p, designs)
+
+    def mean(self, distribution: Frozen, own: Array, designs: Designs = NO_DESIGNS) -> Array:
+        return self._origin(own, designs) + self.side * distribution.mean()
+
     @property
     def _terms(self) -> Array:
         return np.ones((1, 1)) if self.terms is None else self.terms
@@ -126,6 +135,9 @@ class Peaks(Annual):
     def _expected(self, own: Array) -> Array:
         return self.years * np.exp(own @ self._terms)
 
+    def _totals(self, estimate: Array) -> Array:
+        return self._expected(estimate) @ self._terms.T + (0.0 if self.roughness is None else estimate @ self.roughness)
+
     def _likelihood(self, own: Array, totals: Array) -> Derivatives:
         expected, terms = self._expected(own), self._terms
         hessian = -np.einsum("rs,ps,qs->rpq", expected, terms, terms, optimize=len(terms) > 1)
@@ -133,7 +145,7 @@ class Peaks(Annual):
 
     def _fitted(self, constant: Array, totals: Array) -> Array:
         def likelihood(own: Array, rows: Rows) -> Derivatives:
-            return self._likelihood(own, totals[rows])
+            return penalised(self._likelihood(own, totals[rows]), own, self.roughness)
 
         found = maximize(likelihood, constant * np.linalg.pinv(self.terms).sum(axis=0), tolerance=1e-12)
         return np.where(found.converged[:, None], found.x, np.nan)

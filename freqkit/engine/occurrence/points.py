@@ -38,6 +38,12 @@ class Points(Annual):
     def frequency(self, distribution: Frozen, own: Array, level: Array, designs: Designs = NO_DESIGNS) -> Array:
         return distribution.sf(self.side * level)
 
+    def quantile(self, distribution: Frozen, own: Array, p: Array, designs: Designs = NO_DESIGNS) -> Array:
+        return self.level(distribution, own, 1 - p if self.tail == "upper" else p)
+
+    def mean(self, distribution: Frozen, own: Array, designs: Designs = NO_DESIGNS) -> Array:
+        return self.side * distribution.mean()
+
     def scores(self, distribution: Frozen, batch: Batch) -> Batch:
         return Batch(-special.ndtri(distribution.logcdf(batch.values) / distribution.logcdf(batch.floor)))
 

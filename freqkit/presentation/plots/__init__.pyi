@@ -1,3 +1,4 @@
+from . import climates as climates
 from . import durations as durations
 from . import errors as errors
 from . import goodness as goodness

@@ -90,4 +90,4 @@ def value_limits(*shown: Array, wanted: Array = ()) -> tuple[float, float]:
 def band(ax: Axes, x: Array, lower: Array, upper: Array, limits: tuple[float, float], **style: Any) -> None:
     """An infinite limit runs off the plot, where matplotlib would leave a hole."""
     low, high = 2 * limits[0] - limits[1], 2 * limits[1] - limits[0]
-    ax.fill_between(x, np.clip(lower, low, high), np.clip(upper, low, high), color=BAND, linewidth=0, **style)
+    ax.fill_between(x, np.clip(lower, low, high), np.clip(upper, low, high), linewidth=0, **{"color": BAND, **style})

@@ -56,7 +56,7 @@ def against_length(
     lengths, errors = np.sort(as_numbers(sizes, "size")), []
     target, table = levels_of(fit, periods, None)
     for size in lengths:
-        check_count("size", size, fit.df_model + 1)
+        check_count("size", size, int(fit.df_model) + 1)
         found = fit.uncertainty.resampler.bootstrap(fit.uncertainty.estimate, replicates, size, False, seed)
         errors.append(pd.DataFrame(target.function(found)).std())
 

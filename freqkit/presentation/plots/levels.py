@@ -14,6 +14,7 @@ from freqkit.fitted.choice import Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import predictive_level, return_level
 from freqkit.fitted.mixture import Mixture
+from freqkit.numerics import Array
 from freqkit.presentation.language import say, translated
 from freqkit.presentation.names import titled, value_label
 from freqkit.presentation.plots import axes
@@ -75,6 +76,14 @@ def candidates(choice: Choice, ci: LimitsKind, alpha: float, ax: Axes | None) ->
     return _against_period(fits, None, ci, alpha, ax, crowded=bool(others))
 
 
+def curve_periods(fit: Fit, longest: float) -> Array:
+    # Near the mean time between peaks, a level's limits fall below the threshold.
+    shortest = (1.5 if fit.plan.occurrence.kind == "peaks" else 1.01) / fit.rate
+    # Evenly spaced on Gumbel paper, since the curves bend most at short periods.
+    first, last = np.log(-np.log1p(-1 / (fit.rate * np.array([shortest, longest]))))
+    return -1 / np.expm1(-np.exp(np.linspace(first, last, CURVE_POINTS))) / fit.rate
+
+
 def _against_period(
     fits: Mapping[str, Fit],
     periods: Numbers | None,
@@ -86,12 +95,7 @@ def _against_period(
     """The first fit's curve with its band, the others for comparison, and the observations at their own periods."""
     (label, fit), *others = fits.items()
     observed = at_their_periods(fit)
-    if periods is None:
-        # Near the mean time between peaks, a level's limits fall below the threshold.
-        shortest = (1.5 if fit.plan.occurrence.kind == "peaks" else 1.01) / fit.rate
-        # Evenly spaced on Gumbel paper, since the curves bend most at short periods.
-        first, last = np.log(-np.log1p(-1 / (fit.rate * np.array([shortest, max(500, 1.2 * observed[0].max())]))))
-        periods = -1 / np.expm1(-np.exp(np.linspace(first, last, CURVE_POINTS))) / fit.rate
+    periods = curve_periods(fit, max(500, 1.2 * observed[0].max())) if periods is None else periods
     periods = np.sort(as_numbers(periods, "return period"))
     limits = return_level(fit, periods, fit.last_row, ci, alpha)
     levels, curves = limits["level"], {name: return_level(other, periods, ci=None)["level"] for name, other in others}

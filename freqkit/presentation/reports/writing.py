@@ -20,6 +20,11 @@ def check_path(path: PathLike) -> Path:
     return path
 
 
+def check_not_source(path: Path, findings: Findings) -> None:
+    if path.exists() and checksum(path) in findings.checksums.values():
+        raise DataError(f"{path} is the file that the data came from; write the report to another.")
+
+
 def write_report(
     subject: Subject | Findings,
     path: PathLike,
@@ -34,8 +39,7 @@ def write_report(
         check_choice("option of report", name, ("periods", "aep", "at", "ci", "alpha", "replicates", "seed"))
     with speaking(lang), replacing(path) as draft:
         findings = subject if isinstance(subject, Findings) else Findings(subject, **options)
-        if path.exists() and checksum(path) in findings.checksums.values():
-            raise DataError(f"{path} is the file that the data came from; write the report to another.")
+        check_not_source(path, findings)
         if path.suffix.lower() == ".xlsx":
             write_workbook(sheets_of(findings, command), draft)
         else:

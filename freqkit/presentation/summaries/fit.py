@@ -7,6 +7,7 @@ import pandas as pd
 
 from freqkit.contracts import Batch, CovariatesLike, LevelOptions, LimitsKind, Numbers
 from freqkit.engine import defaults
+from freqkit.fitted.changes import factor_in_per_cent
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.levels import return_level, with_predictive
 from freqkit.messages.summary import Summary, format_value
@@ -47,13 +48,22 @@ def summarize_fit(
                 [10, 100] if usual else periods,
             )
     kind = "Wald" if fit.uncertainty.posterior is None else "posterior"
-    tables = {f"Parameters, with {100 * (1 - alpha):g}% {kind} limits": parameters}
+    tables = {f"Parameters, with {100 * (1 - alpha):g}% {kind} limits": parameters.loc[fit.plain_names]}
+    tables |= term_tables(fit, alpha)
     if len(quantities := fit.quantities):
         tables["Derived from the parameters"] = quantities
     levels = with_predictive(fit, return_level(fit, periods, at, ci, alpha, **options), periods, at, options.get("aep"))
     tables |= levels_table(levels, alpha)
     title = f"{fit.dist.name} fitted by {fit.method}"
     return Summary(title, facts=facts, tables=tables, notes=[*notes, *levels.attrs["notes"]])
+
+
+def term_tables(fit: Fit, alpha: float) -> dict[str, pd.DataFrame]:
+    """What smooth terms and a factor mean, where their coefficients do not say."""
+    tables = {"Smooth terms": fit.smooths} if fit.plan.penalties else {}
+    if len(change := factor_in_per_cent(fit, alpha)):
+        tables[f"The factor in per cent a unit, with {100 * (1 - alpha):g}% limits"] = change
+    return tables
 
 
 def sample_facts(sample: Sample) -> dict[str, object]:

@@ -37,7 +37,8 @@ class Bayes(fk.BayesianEstimator):
 
     def prior_for(self, structure: fk.Structure, occurrence: fk.Occurrence) -> fk.Prior:
         on_parameters, on_levels = given.split(self.prior, structure)
-        replaced, usually_flat = _replaced(structure, list(on_parameters)), defaults.flat_parameters(structure.family)
+        replaced, family = _replaced(structure, list(on_parameters)), structure.unscaled
+        usually_flat = [*defaults.flat_parameters(family), *structure.family.parameter_names[len(family.parameters) :]]
         lower, upper = (bound.copy() for bound in structure.bounds)
         terms: list[Term] = []
         flat, notes = [], list[str]()
@@ -49,7 +50,7 @@ class Bayes(fk.BayesianEstimator):
             elif name not in replaced and name in usually_flat:
                 flat.append(predictor)
             elif name not in replaced:
-                belief = defaults.default_belief(structure.family, parameter, occurrence.kind)
+                belief = defaults.default_belief(family, parameter, occurrence.kind)
                 ranges.append((belief.lower, belief.upper))
                 terms.append(partial(_of_predictor, belief.log_density, structure, name))
                 notes.append(belief.words)

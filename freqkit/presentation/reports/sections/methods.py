@@ -30,6 +30,8 @@ def paragraph(findings: Findings) -> str:
         sentences = [say("The sample is the independent peaks over a threshold, taken to arrive at a constant rate.")]
     elif fit.sample.is_peaks:
         sentences = [say("The sample is the independent peaks over a threshold, taken to arrive at a varying rate.")]
+    elif fit.cov_type == "cluster":
+        sentences = [say("The sample's clusters are taken to be independent of each other.")]
     elif fit.sample.meaning.is_annual:
         sentences = [say("The sample has one value a year, and the years are taken to be independent.")]
     else:

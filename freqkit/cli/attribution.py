@@ -1,0 +1,69 @@
+"""The command that compares one event in two climates."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import freqkit as fk
+from freqkit.cli import options as shared
+from freqkit.cli import outputs, preparing
+from freqkit.cli.options import PATH, literal, named
+
+
+@click.command(short_help="How much more likely and intense an event has become.")
+@click.option("--event", type=float, required=True, metavar="VALUE", help="The event's size, in the record's units.")
+@named("--at", help="The event's climate, such as gmst=1.2.  [default: the last year's]")
+@named("--baseline", help="The climate to compare with, such as gmst=0.  [default: the first year's]")
+@click.option("--formula", help="[default: a factor on the covariates, or on the year]")
+@click.option("--dist", metavar="NAME", help="The family.  [default: gev]")
+@click.option("--duration", type=literal, metavar="D", help="A moving window, such as 3 steps or 3D.")
+@shared.model
+@shared.one_site
+@shared.limits
+@shared.formatting
+@shared.publishing
+@click.option("--save", type=PATH, help="Save the attribution, for `freqkit show` or Python: .nc or .zarr.")
+@shared.sampling
+@shared.reading
+def attribute(
+    files: tuple[Path, ...], event: float, formula: str | None, duration: Any, save: Path | None, **options: Any
+) -> None:
+    """Give an event's return period now and in a baseline, its probability ratio, and its change in intensity.
+
+    \b
+    Examples:
+      freqkit attribute rain.csv --covariates gmst.csv --event 250 --report report.html
+      freqkit attribute rain.csv --covariates gmst.csv --event 250 --at gmst=1.2 --baseline gmst=0
+      freqkit attribute --example osaka --event 200 --at year=2025 --baseline year=1900
+    """
+    from freqkit.models.facade import numbers_of
+
+    preparing.check_outputs(files, save, options)
+    at, baseline, limits = options.pop("at"), options.pop("baseline"), shared.level_options(options)
+    usual = None if formula else f"~ 1; factor ~ {_terms(at or baseline, options['covariates'])}"
+    if usual and options["threshold"] is not None:
+        options["point_process"] = True
+    results = preparing.fitted(preparing.data_of(files, [formula or str(usual)], options), duration, limits, options)
+    fit = numbers_of(results)
+    if usual and (not fit.sample.meaning.floor or (fit.sample.values < 0).any()):
+        shift = usual.removeprefix("~ 1; factor ")
+        raise click.UsageError(f"These values have no true zero for a factor to scale from; give --formula '{shift}'.")
+    if not (rows := fit.yearly_covariates).shape[1]:
+        raise click.UsageError("Nothing in the formula changes from year to year; give it such a covariate.")
+    rows = rows.iloc[fit.sample.index.argsort()[[-1, 0]]]
+    found = results.attribute(event, at or rows.iloc[:1], baseline or rows.iloc[1:], **limits)
+    outputs.present_attribution(found, options)
+    if save:
+        found.save(save)
+        outputs.wrote(save)
+
+
+def _terms(climate: dict[str, Any] | None, file: Path | None) -> str:
+    """The covariates that a climate names; or else the file's only one, or the year."""
+    from freqkit.records.aligning import named_columns
+
+    names = list(climate or (named_columns(fk.read_table(file)) if file else ["year"]))
+    if not climate and len(names) != 1:
+        raise click.UsageError(f"{file} holds {', '.join(names)}; choose with --at and --baseline, or with --formula.")
+    return " + ".join(name if name.isidentifier() else f"`{name}`" for name in names)

@@ -1,0 +1,119 @@
+"""How rare a value is, or how much rarer in one climate than in another, with profile limits.
+
+Beyond the end of a distribution a frequency is zero, and stays so as the coefficients move, so its own profile cannot
+be followed. But "the frequency is f" says the same as "the level of frequency f is this value", and levels are smooth.
+So a trial f is given, the profile of its level is followed to the edge of the confidence region, and the frequency
+there is the next trial. That is Dinkelbach's iteration for a fraction's maximum, and it settles in a few steps.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from freqkit.engine.plan import Fits, Plan
+from freqkit.numerics import Array, Rows, quiet
+from freqkit.uncertainty.profile import Profile
+from freqkit.uncertainty.targets import Target, one_a_row
+
+Designs = Mapping[str, Array]
+# The log that stands for infinity, so that quantiles and differences of such logs are numbers.
+ENDLESS = 700.0
+# A level this rare is at the end of its distribution, if there is one.
+NEXT_TO_NONE = 1e-100
+# The first trials stay within these logs, since a far level's profile is hard to follow and seldom needed.
+REACHES = (7.0, 14.0, 28.0)
+TRIALS = 14
+# The error of the answer is about the square of the last move.
+SETTLED = 0.02
+
+
+def from_logs(logs: Array) -> Array:
+    """The frequencies or ratios themselves."""
+    return np.where(
+        np.abs(logs) > ENDLESS - 1, np.where(logs > 0, np.inf, 0.0), np.exp(np.clip(logs, -ENDLESS, ENDLESS))
+    )
+
+
+class Rarity(Target):
+    """The log of each value's frequency at its column of the designs, less that at the ``baseline`` if there is one."""
+
+    def __init__(self, plan: Plan, values: Array, designs: Designs, baseline: Designs | None = None) -> None:
+        super().__init__(self._logs)
+        self.plan, self.values, self.designs, self.baseline = plan, values, designs, baseline
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        return self._one_a_row(which).function(coefficients)[..., 0]
+
+    def gap(self, which: Rows, trials: Array) -> Target:
+        """For each trial, a difference of levels that is positive where quantity ``which`` is above it."""
+        return _Gap(lambda x, walks: self._one_a_row(which[walks]).excess(x, trials[walks, None])[..., 0], len(which))
+
+    def excess(self, coefficients: Array, logs: Array) -> Array:
+        plan = self.plan
+        if self.baseline is None:
+            return plan.occurrence.side * (plan.levels(coefficients, np.exp(logs), self.designs) - self.values)
+        # From the climate in which the value is commoner, so that the other's frequency is a possible one.
+        now, then = (plan.frequencies(coefficients, self.values, each) for each in (self.designs, self.baseline))
+        common = np.clip(np.where(logs >= 0, now, then), NEXT_TO_NONE, None)
+        return self._apart(coefficients, common * np.exp(np.minimum(logs, 0)), common * np.exp(-np.maximum(logs, 0)))
+
+    def _apart(self, coefficients: Array, now: Array, then: Array) -> Array:
+        assert self.baseline is not None
+        levels = self.plan.levels(coefficients, now, self.designs), self.plan.levels(coefficients, then, self.baseline)
+        return self.plan.occurrence.side * (levels[0] - levels[1])
+
+    @quiet
+    def _logs(self, coefficients: Array) -> Array:
+        logs = np.log(self.plan.frequencies(coefficients, self.values, self.designs))
+        if self.baseline is not None:
+            before = np.log(self.plan.frequencies(coefficients, self.values, self.baseline))
+            neither, logs = np.isneginf(logs) & np.isneginf(before), logs - before
+            if neither.any():
+                # A value beyond both ends takes the ratio that it has as it comes within the farther one.
+                ends = np.full(logs.shape, NEXT_TO_NONE)
+                logs = np.where(neither, ENDLESS * np.sign(self._apart(coefficients, ends, ends)), logs)
+        return np.clip(logs, -ENDLESS, ENDLESS)
+
+    def _one_a_row(self, which: Rows) -> "Rarity":
+        baseline = None if self.baseline is None else one_a_row(self.baseline, which)
+        return Rarity(self.plan, self.values[which, None], one_a_row(self.designs, which), baseline)
+
+
+class _Gap(Target):
+    def __init__(self, each: Callable[[Array, Rows], Array], count: int) -> None:
+        super().__init__(lambda x: each(x.repeat(count, axis=-2), np.arange(count))[..., None, :])
+        self._each = each
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        return self._each(coefficients, which)
+
+
+@quiet
+def profile_limits(fits: Fits, target: Rarity, root_for: Callable[[Target], Array]) -> Array:
+    """The lower and upper limits (2, fits, quantities); ``root_for`` says how far to follow a target's profile."""
+    estimates = target.function(fits.coefficients)
+    upper, owners, which = np.indices((2, *estimates.shape)).reshape(3, -1)
+    side, reached = 2.0 * upper - 1, estimates[owners, which]
+    # An estimate that is already at an end is its own limit there.
+    limits = np.where(side * reached >= ENDLESS, reached, np.nan)
+    walks = np.flatnonzero(np.isnan(limits) & fits.usable[owners])
+    for attempt in range(TRIALS):
+        if not walks.size:
+            break
+        reach, mine = REACHES[min(attempt, len(REACHES) - 1)], side[walks]
+        trials = reached[walks].clip(-reach, reach)
+        gap = target.gap(which[walks], trials)
+        edge = Profile(fits, gap, owners[walks], np.arange(len(walks))).to_root(mine * root_for(gap))
+        reached[walks] = found = target.each(edge.coefficients, which[walks])
+        settled = (np.abs(found.clip(-reach, reach) - trials) < SETTLED) & (
+            (np.abs(found) < reach) | (reach == REACHES[-1])
+        )
+        followed, endless = np.isfinite(edge.value), mine * found >= ENDLESS
+        limits[walks] = np.where(endless | (settled & followed), found, np.nan)
+        limits[walks] = np.where(settled & np.isinf(edge.value), mine * ENDLESS, limits[walks])
+        walks = walks[~(endless | settled | np.isnan(found))]
+    # Near a threshold a trial can be commoner than the peaks themselves, and have no level. Nothing is zero there.
+    if (walks := np.flatnonzero(np.isnan(limits) & (np.abs(estimates[owners, which]) < REACHES[0]))).size:
+        roots = np.broadcast_to(root_for(target), estimates.shape[1])[which[walks]]
+        limits[walks] = Profile(fits, target, owners[walks], which[walks]).to_root(side[walks] * roots).value
+    return limits.reshape(2, *estimates.shape)
