@@ -84,22 +84,20 @@ def probability_ratio(
 ) -> pd.DataFrame:
     target, table = ratio_of(fit, values, at, baseline)
     assert target.baseline is not None
-    now, then = (
-        fit.plan.frequencies(fit.fits.coefficients, target.values, each)[0]
-        for each in (target.designs, target.baseline)
-    )
     differs = _differ(target.designs, target.baseline)
     if not differs.any():
         asked = asked._replace(ci=asked.ci and "delta")
     (ratio, lower, upper), found = _rarities(fit, target, asked)
     lower, upper = (np.where(differs | (asked.ci is None), end, 1.0) for end in (lower, upper))
     notes = []
-    if (neither := (now == 0) & (then == 0) & (fit.uncertainty.posterior is None)).any():
+    if (neither := target.undefined(fit.fits.coefficients)[0] & (fit.uncertainty.posterior is None)).any():
         template = (
             "The fit calls {value:g} impossible in both climates, so it has no ratio; try a family without an end."
         )
         warn(note := Note(template, value=target.values[neither][0]))
         ratio, notes = np.where(neither, np.nan, ratio), [note]
+        if asked.ci is not None:
+            lower, upper = np.where(neither, 0.0, lower), np.where(neither, np.inf, upper)
     if np.isinf(ratio).any():
         notes.append(Note("An infinite ratio means that the fit calls the value impossible in the baseline."))
     return _tabulated(table, found, *notes, ratio=ratio, lower=lower, upper=upper)

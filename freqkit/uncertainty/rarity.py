@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from freqkit.engine.plan import Fits, Plan
-from freqkit.numerics import Array, Rows, quiet
+from freqkit.numerics import Array, Mask, Rows, quiet
 from freqkit.uncertainty.profile import Profile
 from freqkit.uncertainty.targets import Target, one_a_row
 
@@ -43,6 +43,14 @@ class Rarity(Target):
 
     def each(self, coefficients: Array, which: Rows) -> Array:
         return self._one_a_row(which).function(coefficients)[..., 0]
+
+    def undefined(self, coefficients: Array) -> Mask:
+        """Where a ratio's value is impossible in both climates."""
+        never = [
+            self.plan.frequencies(coefficients, self.values, each) == 0
+            for each in (self.designs, self.baseline or self.designs)
+        ]
+        return never[0] & never[1] & (self.baseline is not None)
 
     def gap(self, which: Rows, trials: Array) -> Target:
         """For each trial, a difference of levels that is positive where quantity ``which`` is above it."""
@@ -94,23 +102,23 @@ def profile_limits(fits: Fits, target: Rarity, root_for: Callable[[Target], Arra
     estimates = target.function(fits.coefficients)
     upper, owners, which = np.indices((2, *estimates.shape)).reshape(3, -1)
     side, reached = 2.0 * upper - 1, estimates[owners, which]
-    # An estimate that is already at an end is its own limit there.
-    limits = np.where(side * reached >= ENDLESS, reached, np.nan)
-    walks = np.flatnonzero(np.isnan(limits) & fits.usable[owners])
+    # An estimate that is already at an end is its own limit there, and every ratio fits 0 / 0.
+    unlimited = (side * reached >= ENDLESS) | target.undefined(fits.coefficients)[owners, which]
+    limits = np.where(unlimited, side * ENDLESS, np.nan)
+    walks = np.flatnonzero(~unlimited & fits.usable[owners])
     for attempt in range(TRIALS):
         if not walks.size:
             break
-        reach, mine = REACHES[min(attempt, len(REACHES) - 1)], side[walks]
-        trials = reached[walks].clip(-reach, reach)
-        gap = target.gap(which[walks], trials)
-        edge = Profile(fits, gap, owners[walks], np.arange(len(walks))).to_root(mine * root_for(gap))
+        reach, outwards = REACHES[min(attempt, len(REACHES) - 1)], side[walks]
+        gap = target.gap(which[walks], trials := reached[walks].clip(-reach, reach))
+        edge = Profile(fits, gap, owners[walks], np.arange(len(walks))).to_root(outwards * root_for(gap))
         reached[walks] = found = target.each(edge.coefficients, which[walks])
-        settled = (np.abs(found.clip(-reach, reach) - trials) < SETTLED) & (
-            (np.abs(found) < reach) | (reach == REACHES[-1])
+        settled = np.abs(found.clip(-reach, reach) - trials) < SETTLED
+        settled &= (np.abs(found) < reach) | (reach == REACHES[-1])
+        endless = (outwards * found >= ENDLESS) | (np.isinf(edge.value) & (settled | (np.abs(trials) < reach)))
+        limits[walks] = np.where(
+            endless, outwards * ENDLESS, np.where(settled & np.isfinite(edge.value), found, np.nan)
         )
-        followed, endless = np.isfinite(edge.value), mine * found >= ENDLESS
-        limits[walks] = np.where(endless | (settled & followed), found, np.nan)
-        limits[walks] = np.where(settled & np.isinf(edge.value), mine * ENDLESS, limits[walks])
         walks = walks[~(endless | settled | np.isnan(found))]
     # Near a threshold a trial can be commoner than the peaks themselves, and have no level. Nothing is zero there.
     if (walks := np.flatnonzero(np.isnan(limits) & (np.abs(estimates[owners, which]) < REACHES[0]))).size:

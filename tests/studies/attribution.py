@@ -52,8 +52,9 @@ def cell(formula, parent, count, seed):
     fit = numbers_of(first)
     fits = fit.plan.fit(fk.Batch(samples, designs=fit.model.batch.designs))
     profile, side, _ = both_sides(fits, change_of(fit, 100, *CLIMATES, False)[0])
+    ratio = ratio_of(fit, event, *CLIMATES)[0]
     limits = {
-        "ratio": from_logs(profile_limits(fits, ratio_of(fit, event, *CLIMATES)[0], lambda _: Z)[..., 0]),
+        "ratio": from_logs(profile_limits(fits, ratio, lambda _: Z)[..., 0]),
         "change": profile.to_root(side * Z).value.reshape(2, -1),
     }
     # The batch has to be what a user gets by default.
@@ -68,7 +69,10 @@ def cell(formula, parent, count, seed):
         (lower, upper), truth = ends[:, fits.usable], truths[name]
         row |= {f"{name} below": 100 * np.mean(truth < lower), f"{name} above": 100 * np.mean(truth > upper)}
         row[f"{name} not found"] = np.isnan([lower, upper]).any(axis=0).sum()
-    return row | {"endless lower": np.isinf(limits["ratio"][0, fits.usable]).sum()}
+    return row | {
+        "no ratio": ratio.undefined(fits.coefficients).sum(),
+        "endless lower": np.isinf(limits["ratio"][0]).sum(),
+    }
 
 
 if __name__ == "__main__":
