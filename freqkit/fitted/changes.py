@@ -83,12 +83,7 @@ def probability_ratio(
     fit: Fit, values: Numbers, at: CovariatesLike, baseline: CovariatesLike, asked: Asked
 ) -> pd.DataFrame:
     target, table = ratio_of(fit, values, at, baseline)
-    assert target.baseline is not None
-    differs = _differ(target.designs, target.baseline)
-    if not differs.any():
-        asked = asked._replace(ci=asked.ci and "delta")
     (ratio, lower, upper), found = _rarities(fit, target, asked)
-    lower, upper = (np.where(differs | (asked.ci is None), end, 1.0) for end in (lower, upper))
     notes = []
     if (neither := target.undefined(fit.fits.coefficients)[0] & (fit.uncertainty.posterior is None)).any():
         template = (
@@ -159,12 +154,6 @@ def climates(fit: Fit, at: CovariatesLike, baseline: CovariatesLike) -> tuple[pd
         raise DataError(f"at= has {len(now)} rows and baseline= has {len(then)}; give one of them a single row.")
     rows = np.arange(max(len(now), len(then)))
     return now.iloc[rows % len(now)], then.iloc[rows % len(then)]
-
-
-def _differ(now: Mapping[str, Array], then: Mapping[str, Array]) -> Array:
-    if any(name not in then or then[name].shape != design.shape for name, design in now.items()):
-        return np.True_
-    return np.any([(design != then[name]).any(axis=(0, 1)) for name, design in now.items()], axis=0)
 
 
 def _possible(fit: Fit, frequencies: Array) -> Array:

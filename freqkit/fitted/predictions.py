@@ -27,7 +27,6 @@ def predictor(fit: Fit, at: CovariatesLike | None, which: str | None, q: float |
 
     @quiet
     def evaluate(coefficients: Array, designs: Mapping[str, Array]) -> Array:
-        # A family of logarithms may call a parameter the mean, and that is not the data's.
         if which == "mean":
             return occurrence.mean(*plan.distribution(coefficients, designs), designs)
         if which in ("median", "quantile"):
@@ -37,6 +36,7 @@ def predictor(fit: Fit, at: CovariatesLike | None, which: str | None, q: float |
         values = plan.structure.parameters if fit.limit else plan.structure.requested_parameters
         return values(coefficients, designs)[parameters.index(which)]
 
-    index = fit.sample.index if at is None else covariate_frame(at).index
+    own = fit.sample.index if fit.model.table is None else fit.model.table.index
+    index = own if at is None else covariate_frame(at).index
     designs = fit.model.batch.designs if at is None else fit.model.designs(at)
     return ByColumn(evaluate, designs), pd.Series(np.nan, index, name=which)

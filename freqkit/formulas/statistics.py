@@ -3,7 +3,6 @@
 import ast
 import numbers
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -17,8 +16,8 @@ class Statistics(ast.NodeTransformer):
         sources: The text that each name stands for.
     """
 
-    def __init__(self, frame: pd.DataFrame, functions: Mapping[str, Any]) -> None:
-        self._frame, self._functions = frame, functions
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
         self.values: dict[str, Any] = {}
         self.sources: dict[str, str] = {}
 
@@ -30,13 +29,15 @@ class Statistics(ast.NodeTransformer):
         return re.sub(r"statistic\d+_", lambda match: self.sources.get(match[0], match[0]), text)
 
     def visit(self, node: ast.AST) -> Any:
+        from freqkit.formulas.transforms import EVERY_FUNCTION
+
         # The formula's own functions give columns, and some of them would learn from being called.
-        own = isinstance(node, ast.Call) and ast.unparse(node.func) in self._functions
+        own = isinstance(node, ast.Call) and ast.unparse(node.func) in EVERY_FUNCTION
         if own or not isinstance(node, ast.Call | ast.Subscript | ast.Attribute):
             return self.generic_visit(node)
         source = ast.unparse(node)
         try:
-            value = eval(source, dict(self._functions), dict(self._frame.items()))
+            value = eval(source, dict(EVERY_FUNCTION), dict(self._frame.items()))
         except (ArithmeticError, AttributeError, LookupError, NameError, TypeError, ValueError):
             # It fails again when the term is evaluated, which says why.
             value = None

@@ -49,8 +49,6 @@ class Terms:
     def __init__(
         self, part: Part, expression: Expression, data: pd.DataFrame, fixed: Mapping[str, float], *, relative: bool
     ) -> None:
-        from freqkit.formulas.transforms import EVERY_FUNCTION
-
         self.part, self.expression = part, expression
         if power := re.search(r"(?<![\w)])(\w+)\s*(?:\^|\*\*)\s*(\d+)", _outside_brackets(expression.text)):
             name = expression.readable(power[1])
@@ -58,7 +56,7 @@ class Terms:
                 f"In a formula {name}^{power[2]} means just {name}; write I({name}**{power[2]}) for the power."
             )
         self._training = expression.frame(data)
-        self._statistics = Statistics(self._training, EVERY_FUNCTION)
+        self._statistics = Statistics(self._training)
         matrix = self._materialize(expression.text, self._training)
         self._spec, self._labels = matrix.model_spec, [*map(self._readable, matrix.columns)]
         self._fitted = self._finite(np.asarray(matrix, float))

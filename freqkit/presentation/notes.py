@@ -13,6 +13,7 @@ from freqkit.engine.ties import with_ties_spread
 from freqkit.fitted.choice import ByDuration, Choice
 from freqkit.fitted.fit import Fit
 from freqkit.fitted.mixture import Mixture
+from freqkit.fitted.specification import Specification
 from freqkit.fitted.trust import doubts_of_fit, effective_draws
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Amount
@@ -69,7 +70,7 @@ def description(fit: Fit) -> Description:
         else plan.estimator.describe(plan.structure, fits.batch, fits.estimates)
     )
     notes = [*own.notes, *filter(None, [(fit.limit or fit.dist).convention])]
-    notes += _term_notes(fit)
+    notes += term_notes(fit.model)
     if fit.uncertainty.posterior is not None:
         notes += [Note("Estimates are the posterior's medians, and standard errors its s.d."), *fit.prior.notes]
         notes += tie_note(fit)
@@ -101,13 +102,13 @@ def covariance_notes(fit: Fit) -> list[str]:
     return notes
 
 
-def _term_notes(fit: Fit) -> list[str]:
+def term_notes(model: Specification) -> list[str]:
     notes: list[str] = []
-    if (factor := fit.model.factor_terms) is not None:
+    if (factor := model.factor_terms) is not None:
         notes.append(Note("The factor multiplies the whole distribution. The other parameters hold where it is 1."))
         template = "In the factor, {name} is counted from its mean, {origin:g}, since zero is far from its values."
         notes += [Note(template, name=name, origin=origin) for name, origin in factor.origin.items()]
-    if fit.plan.penalties:
+    if model.coefficients.smooths:
         template = "AIC counts the effective degrees of freedom. Errors and limits take the smoothness as known."
         notes.append(Note(template))
     return notes

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from freqkit.engine.plan import Fits, Plan
+from freqkit.engine.yearly import SHARES
 from freqkit.numerics import Array, Mask, Rows, quiet
 from freqkit.uncertainty.profile import Profile
 from freqkit.uncertainty.targets import Target, one_a_row
@@ -43,6 +44,14 @@ class Rarity(Target):
 
     def each(self, coefficients: Array, which: Rows) -> Array:
         return self._one_a_row(which).function(coefficients)[..., 0]
+
+    @property
+    def unchanged(self) -> Mask:
+        """Where a ratio compares a climate with itself."""
+        same, before = np.full(len(self.values), self.baseline is not None), self.baseline or {}
+        for name, design in self.designs.items():
+            same &= name in before and before[name].shape == design.shape and (before[name] == design).all(axis=(0, 1))
+        return same
 
     def undefined(self, coefficients: Array) -> Mask:
         """Where a ratio's value is impossible in both climates."""
@@ -101,11 +110,29 @@ def profile_limits(fits: Fits, target: Rarity, root_for: Callable[[Target], Arra
     """The lower and upper limits (2, fits, quantities); ``root_for`` says how far to follow a target's profile."""
     estimates = target.function(fits.coefficients)
     upper, owners, which = np.indices((2, *estimates.shape)).reshape(3, -1)
-    side, reached = 2.0 * upper - 1, estimates[owners, which]
+    side, logs = 2.0 * upper - 1, estimates[owners, which]
     # An estimate that is already at an end is its own limit there, and every ratio fits 0 / 0.
-    unlimited = (side * reached >= ENDLESS) | target.undefined(fits.coefficients)[owners, which]
-    limits = np.where(unlimited, side * ENDLESS, np.nan)
-    walks = np.flatnonzero(~unlimited & fits.usable[owners])
+    unlimited = (side * logs >= ENDLESS) | target.undefined(fits.coefficients)[owners, which]
+    limits = np.where(target.unchanged[which], 0.0, np.where(unlimited, side * ENDLESS, np.nan))
+
+    wanted = np.isnan(limits) & fits.usable[owners]
+    # A year of seasons has its levels only by a search, and peaks have none that are commoner than themselves. So
+    # these follow the quantity's own profile, where that keeps clear of zero.
+    direct = SHARES in target.designs or fits.plan.occurrence.kind == "peaks"
+    if (walks := np.flatnonzero(direct & wanted & (np.abs(logs) < REACHES[-1]))).size:
+        roots = np.broadcast_to(root_for(target), estimates.shape[1])[which[walks]]
+        found = Profile(fits, target, owners[walks], which[walks]).to_root(side[walks] * roots).value
+        limits[walks] = np.where(np.abs(found) < REACHES[-1], found, np.nan)
+    walks = np.flatnonzero(wanted & np.isnan(limits))
+    limits[walks] = _by_levels(fits, target, owners[walks], which[walks], side[walks], root_for)
+    return limits.reshape(2, *estimates.shape)
+
+
+def _by_levels(
+    fits: Fits, target: Rarity, owners: Rows, which: Rows, side: Array, root_for: Callable[[Target], Array]
+) -> Array:
+    limits, walks = np.full(len(side), np.nan), np.arange(len(side))
+    reached = target.function(fits.coefficients)[owners, which]
     for attempt in range(TRIALS):
         if not walks.size:
             break
@@ -120,8 +147,4 @@ def profile_limits(fits: Fits, target: Rarity, root_for: Callable[[Target], Arra
             endless, outwards * ENDLESS, np.where(settled & np.isfinite(edge.value), found, np.nan)
         )
         walks = walks[~(endless | settled | np.isnan(found))]
-    # Near a threshold a trial can be commoner than the peaks themselves, and have no level. Nothing is zero there.
-    if (walks := np.flatnonzero(np.isnan(limits) & (np.abs(estimates[owners, which]) < REACHES[0]))).size:
-        roots = np.broadcast_to(root_for(target), estimates.shape[1])[which[walks]]
-        limits[walks] = Profile(fits, target, owners[walks], which[walks]).to_root(side[walks] * roots).value
-    return limits.reshape(2, *estimates.shape)
+    return limits

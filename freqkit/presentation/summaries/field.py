@@ -8,6 +8,7 @@ from freqkit.contracts import Status
 from freqkit.fitted.specification import Specification
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Summary
+from freqkit.presentation.notes import term_notes
 
 
 def summarize_field(
@@ -32,5 +33,6 @@ def summarize_field(
             *model.sample.meaning.doubts,
             Note("Degenerate cells are empty, constant or too short."),
             *filter(None, [model.dist.convention]),
+            *term_notes(model),
         ],
     )
