@@ -82,7 +82,7 @@ def _evidence(plan: Plan, batch: Batch, penalties: Sequence[Penalty]) -> float:
     )
     varying = covariance.diagonal() > 0
     volume = np.linalg.slogdet(covariance[np.ix_(varying, varying)])[1]
-    return float(peak + (volume + sum(len(each.root) * np.log(each.weight or 1.0) for each in penalties)) / 2)
+    return float(peak + (volume + sum(len(each.root) * np.log(each.weight) for each in penalties if each.weight)) / 2)
 
 
 def _highest(function: Callable[[float], float], scan: Array, near: float | None) -> tuple[float, float]:

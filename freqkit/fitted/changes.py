@@ -15,7 +15,7 @@ from freqkit.formulas.tables import covariate_frame
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.uncertainty.limits import Limits
-from freqkit.uncertainty.rarity import ENDLESS, Rarity, from_logs
+from freqkit.uncertainty.rarity import ENDLESS, REACHES, Rarity, from_logs
 from freqkit.uncertainty.targets import Change, Target
 
 
@@ -166,7 +166,15 @@ def _rarities(fit: Fit, target: Rarity, asked: Asked) -> tuple[Array, Limits]:
     logs, found = asked.of(fit, target)
     if found.method in ("delta", "jackknife") and (np.abs(logs) >= ENDLESS).any():
         raise DataError(f"The fit calls a value impossible, so it has no {found.method} limits; use ci='profile'.")
-    return from_logs(np.array([logs, found.lower, found.upper])), found
+    # No record shows that something is impossible, only that it is rarer than was tried.
+    sure = (found.lower > ENDLESS - 1, found.upper < 1 - ENDLESS)
+    lower, upper = np.where(sure, [[REACHES[-1]], [-REACHES[-1]]], [found.lower, found.upper])
+    if np.any(sure):
+        note = Note(
+            "Every fit within the limits calls a value impossible, so a limit of 1e12 or 1e-12 is only a bound."
+        )
+        found = found._replace(notes=(*found.notes, note))
+    return from_logs(np.array([logs, lower, upper])), found
 
 
 def _tabulated(table: pd.DataFrame, found: Limits, *notes: str, **columns: Array) -> pd.DataFrame:

@@ -120,9 +120,8 @@ class Specification:
             self.batch = with_exposure(self.batch, sample, used, self.designs)
         elif (rate := self.rate_terms) is not None:
             states = distinct(watched(sample, names := list(rate.expression.aliases), "The rate of peaks"), names)
-            self.occurrence = replace(
-                self.occurrence, years=states[YEARS].to_numpy(), terms=rate.designs(states)[RATE][0]
-            )  # type: ignore[call-arg]
+            years, terms = states[YEARS].to_numpy(), rate.designs(states)[RATE][0]
+            self.occurrence = replace(self.occurrence, years=years, terms=terms)  # type: ignore[call-arg]
 
     @property
     def rate_terms(self) -> Terms | None:

@@ -459,19 +459,6 @@ class Results(StatsmodelsResults):
         """
         return plots.levels.of_fit(self._numbers, periods, along, ci, alpha, ax)
 
-    def plot_change(
-        self,
-        event: float | None = None,
-        *,
-        at: CovariatesLike,
-        baseline: CovariatesLike,
-        ci: LimitsKind = "auto",
-        alpha: float = 0.05,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Levels against the period in two climates, with their bands and any event."""
-        return plots.climates.curves(self._numbers, event, at, baseline, ci, alpha, ax)
-
     def plot_sample(self, ax: "Axes | None" = None) -> "Axes":
         """The observations through time."""
         return plots.levels.sample(self._numbers, ax)

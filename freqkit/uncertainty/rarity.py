@@ -22,7 +22,7 @@ ENDLESS = 700.0
 # A level this rare is at the end of its distribution, if there is one.
 NEXT_TO_NONE = 1e-100
 # The first trials stay within these logs, since a far level's profile is hard to follow and seldom needed.
-REACHES = (7.0, 14.0, 28.0)
+REACHES = (7.0, 14.0, float(np.log(1e12)))
 TRIALS = 14
 # The error of the answer is about the square of the last move.
 SETTLED = 0.02

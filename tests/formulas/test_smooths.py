@@ -28,10 +28,10 @@ def test_against_mgcv(shared, annual, name):
 
 def test_with_a_knot_at_every_value_it_is_scipys_smoothing_spline(wave):
     few = wave[::10]
-    fit = fk.fit("y ~ s(x, k=20, sp=1.4)", few, "normal", weights=[2] * 20, fixed={"scale": 1})
-    assert fit.predict(few).to_numpy() == pytest.approx(
-        interpolate.make_smoothing_spline(few["x"], few["y"], lam=0.7)(few["x"])
-    )
+    pairs = pd.concat([few.assign(y=few["y"] + step) for step in (-1, 1)])
+    fit = fk.fit("y ~ s(x, k=20, sp=1.4)", pairs, "normal", fixed={"scale": 1})
+    wanted = interpolate.make_smoothing_spline(few["x"], few["y"], lam=0.7)(few["x"])
+    assert fit.predict(few).to_numpy() == pytest.approx(wanted)
     influence = [interpolate.make_smoothing_spline(few["x"], row, lam=0.7)(few["x"]) for row in np.eye(20)]
     assert fit.edf == pytest.approx(np.trace(influence))
 

@@ -145,6 +145,13 @@ def test_a_value_beyond_both_ends_has_no_ratio(heat):
     assert fit.probability_ratio(33, NOW, NOW).iloc[0].tolist() == [1, 1, 1]
 
 
+def test_an_event_far_beyond_the_baselines_end_still_has_a_finite_limit():
+    fit = fk.fit("y ~ gmst", {"y": shifted([30, 8, 1, -0.3], GMST).rvs(random_state=1), "gmst": GMST})
+    found = fit.probability_ratio(41, NOW, THEN)
+    assert found.iloc[0].tolist() == pytest.approx([np.inf, 1e12, np.inf])
+    assert any("only a bound" in note for note in found.attrs["notes"])
+
+
 def test_minima_mirror_maxima(rain):
     high, low = (
         fk.fit("y ~ gmst", rain.assign(y=side * rain["y"]), "normal", tail=tail)
