@@ -14,6 +14,7 @@ from freqkit.engine.plan import Fits, Plan
 from freqkit.engine.yearly import SHARES
 from freqkit.numerics import Array, Mask, Rows, quiet
 from freqkit.uncertainty.profile import Profile
+from freqkit.uncertainty.surface import Surface
 from freqkit.uncertainty.targets import Target, one_a_row
 
 Designs = Mapping[str, Array]
@@ -121,7 +122,7 @@ def profile_limits(fits: Fits, target: Rarity, root_for: Callable[[Target], Arra
     direct = SHARES in target.designs or fits.plan.occurrence.kind == "peaks"
     if (walks := np.flatnonzero(direct & wanted & (np.abs(logs) < REACHES[-1]))).size:
         roots = np.broadcast_to(root_for(target), estimates.shape[1])[which[walks]]
-        found = Profile(fits, target, owners[walks], which[walks]).to_root(side[walks] * roots).value
+        found = Profile(Surface.of(fits, owners[walks]), target, which[walks]).to_root(side[walks] * roots).value
         limits[walks] = np.where(np.abs(found) < REACHES[-1], found, np.nan)
     walks = np.flatnonzero(wanted & np.isnan(limits))
     limits[walks] = _by_levels(fits, target, owners[walks], which[walks], side[walks], root_for)
@@ -138,7 +139,7 @@ def _by_levels(
             break
         reach, outwards = REACHES[min(attempt, len(REACHES) - 1)], side[walks]
         gap = target.gap(which[walks], trials := reached[walks].clip(-reach, reach))
-        edge = Profile(fits, gap, owners[walks], np.arange(len(walks))).to_root(outwards * root_for(gap))
+        edge = Profile(Surface.of(fits, owners[walks]), gap, np.arange(len(walks))).to_root(outwards * root_for(gap))
         reached[walks] = found = target.each(edge.coefficients, which[walks])
         settled = np.abs(found.clip(-reach, reach) - trials) < SETTLED
         settled &= (np.abs(found) < reach) | (reach == REACHES[-1])
