@@ -131,6 +131,11 @@ def _samples(dataset: Any, formula: str | None, options: dict[str, Any]) -> Any:
         )
     extremes = (fk.block_minima if options["tail"] == "lower" else fk.block_maxima)(dataset[name], dim=dim, **blocks)
     options["dim"] = next(iter(set(extremes.dims) - set(dataset[name].dims)), dim)
+    yearly = [other for other, array in dataset.variables.items() if array.dims == ("year",) and other != "year"]
+    if formula and options["dim"] == "year":
+        # A yearly covariate may stand beside the daily values.
+        covariates = dataset[[other for other in yearly if other in formula]]
+        extremes = extremes.assign_coords(covariates.reindex(year=extremes["year"]).data_vars if covariates else {})
     return extremes.rename(name)
 
 

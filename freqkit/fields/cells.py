@@ -10,6 +10,7 @@ import pandas as pd
 from freqkit.contracts import Batch, Criterion, DataError, Status, offset_of
 from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
+from freqkit.fields.shuffling import likelihood_ratios
 from freqkit.formulas.terms import Terms, orthogonalize
 from freqkit.numerics import Array, Mask, weighted_mean
 from freqkit.records.meaning import THRESHOLD, YEARS
@@ -81,6 +82,9 @@ class Cells:
         estimates, draws = self._bootstrap(replicates, seed, values, fitted_own)
         limits = at_the_estimate(asked(self.designs(at, asked_own)), estimates, draws, alpha)
         return np.column_stack([*limits, np.isnan(draws[..., 0]).sum(axis=0)])
+
+    def likelihood_ratios(self, column: int, shuffles: int, seed: int, values: Array, *own: Array) -> Array:
+        return likelihood_ratios(self.plan, *self._batch(values, own), column, shuffles, seed)
 
     def posterior(
         self, asked: Asked, at: Covariates, alpha: float | None, width: int, values: Array, *arrays: Array

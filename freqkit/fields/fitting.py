@@ -127,6 +127,9 @@ def fit_field(
     block = block_size(estimator.draws) if isinstance(estimator, BayesianEstimator) else block
     packed = map_cells(cells.fit, fitted.inputs, outputs, block, workers=workers, progress=progress)
     time = values[dim].reset_coords(drop=True)
+    if isinstance(values.get_index(dim), pd.MultiIndex):
+        # Stacked members have no labels that a file can hold.
+        time = xr.DataArray(np.arange(time.size), dims=[dim], name=dim)
     return FieldResults(model, cells, packed, time, units, fitted, workers)
 
 

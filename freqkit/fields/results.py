@@ -29,6 +29,7 @@ from freqkit.engine.periods import resolve_periods
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
 from freqkit.fields.mapping import OUTPUT, map_cells
+from freqkit.fields.shuffling import pooled_pvalues, shuffles_for
 from freqkit.fitted.specification import Specification
 from freqkit.formulas.restriction import check_formula
 from freqkit.formulas.tables import TIME_FIELDS, covariate_frame
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
 
 # For the covariance of an estimator that gives none: a standard error is then good to about 5%.
 COVARIANCE_REPLICATES = 200
+DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='bootstrap' is safer."
 STATUS_NAMES = [str(status) for status in Status]
 FieldLimits: TypeAlias = Literal["auto", "delta", "bootstrap", "posterior", None]
 Inputs = list[tuple[xr.DataArray, str]]
@@ -143,17 +145,50 @@ class FieldResults:
         found = self._map(partial(self._cells.criterion, criterion), self._data.inputs, 1, block_size(self._time.size))
         return found.isel({OUTPUT: 0}).rename(criterion.name)
 
-    def significance(self, coefficient: str, fdr: float = 0.05) -> xr.Dataset:
-        """Wald ``pvalue``, Benjamini and Hochberg's ``qvalue``, and which cells are ``significant`` at this rate."""
+    def significance(
+        self, coefficient: str, fdr: float = 0.05, *, test: Literal["auto", "wald"] = "auto", seed: int = defaults.SEED
+    ) -> xr.Dataset:
+        """Each cell's ``pvalue``, Benjamini and Hochberg's ``qvalue``, and which are ``significant`` at this rate.
+
+        A covariate's term is tested by its likelihood ratio, against those of 40 or more shuffles of it in every cell.
+        Other coefficients get Wald's test, which flags far too many cells of a short record.
+        """
         check_choice("coefficient", coefficient, self._model.coefficient_names)
+        check_choice("test", test, ["auto", "wald"])
         check_alpha(fdr, "fdr")
-        z = (self.params / self.bse).sel(coefficient=coefficient)
-        p = xr.apply_ufunc(special.erfc, abs(z) / np.sqrt(2), dask="parallelized")
+        parameter, _, term = coefficient.removeprefix("log_").partition(".")
+        is_term = (
+            term not in ("", "Intercept") and sum(f"{parameter}." in name for name in self._model.coefficient_names) > 1
+        )
+        if test == "auto" and is_term and self._source is not None:
+            p, used = self._shuffled_pvalues(self._model.coefficient_names.index(coefficient), seed), "shuffles"
+        else:
+            z, used = (self.params / self.bse).sel(coefficient=coefficient), "wald"
+            p = xr.apply_ufunc(special.erfc, abs(z) / np.sqrt(2), dask="parallelized")
+            if test == "auto" and term not in ("", "Intercept"):
+                warn(
+                    "This term cannot be shuffled, as a saved field holds no data and a lone term has no model without "
+                    "it. Wald's test stands in, and flags far too many cells; fit again, or give test='wald'."
+                )
         whole, dims = p.chunk(-1) if p.chunks else p, [p.dims]
         q = xr.apply_ufunc(
             _qvalues, whole, input_core_dims=dims, output_core_dims=dims, dask="parallelized", output_dtypes=[float]
         )
-        return xr.Dataset({"pvalue": p, "qvalue": q, "significant": q <= fdr})
+        return xr.Dataset({"pvalue": p, "qvalue": q, "significant": q <= fdr}, attrs={"test": used})
+
+    def _shuffled_pvalues(self, column: int, seed: int) -> xr.DataArray:
+        shuffles = shuffles_for(self.llf.size)
+        job = partial(self._cells.likelihood_ratios, column, shuffles, seed)
+        ratios = self._map(job, self._data.inputs, 1 + shuffles, block_size(4 * self._time.size))
+        p = xr.apply_ufunc(
+            pooled_pvalues,
+            ratios.chunk(-1) if ratios.chunks else ratios,
+            input_core_dims=[ratios.dims],
+            output_core_dims=[ratios.dims[:-1]],
+            dask="parallelized",
+            output_dtypes=[float],
+        )
+        return cast(xr.DataArray, p.assign_coords(coefficient=self._model.coefficient_names[column]))
 
     def return_level(
         self,
@@ -207,7 +242,8 @@ class FieldResults:
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
-        return self._annotated(dataset, ci=ci, alpha=alpha, comment=" ".join(caution(variant)) or None)
+        comment = DELTA_CAUTION if variant == "delta" else " ".join(caution(variant)) or None
+        return self._annotated(dataset, where, ci=ci, alpha=alpha, comment=comment)
 
     def predictive_level(
         self, periods: Numbers | None = None, at: CovariatesLike | None = None, *, aep: Numbers | None = None
@@ -238,7 +274,7 @@ class FieldResults:
             for label, (job, inputs) in jobs.items():
                 found = self._evaluate(job, asked, own, inputs, width)
                 variables[label] = _unfolded(found, own.rows, None)
-        dataset = self._annotated(xr.Dataset(variables))
+        dataset = self._annotated(xr.Dataset(variables), where)
         if not np.size(periods):
             return dataset
         levels = self.return_level(periods, at, **options)
@@ -310,6 +346,7 @@ class FieldResults:
             extras = extras.rename({self._time.name: f"at_{self._time.name}"})
         dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
         newer = needs_version_2(model.sample.meaning) or model.has_special_terms
+        _point_to_projection(dataset)
         write_dataset(dataset.drop_encoding(), path, "field", 2 if newer else 1)
 
     @property
@@ -399,8 +436,10 @@ class FieldResults:
         found = self._evaluate(job, partial(_reported, self._cells.plan), self._anywhere, inputs, len(names))
         return found.rename({OUTPUT: "coefficient"}).assign_coords(coefficient=names)
 
-    def _annotated(self, dataset: xr.Dataset, **attrs: Any) -> xr.Dataset:
-        return annotated(
+    def _annotated(self, dataset: xr.Dataset, at: At, **attrs: Any) -> xr.Dataset:
+        if len(row := at.covariates.shared) == 1 and row.shape[1]:
+            attrs["at"] = ", ".join(f"{name} = {value.iloc[0]}" for name, value in row.items())
+        dataset = annotated(
             dataset,
             self.dist,
             self._units,
@@ -409,6 +448,14 @@ class FieldResults:
             formula=self._model.formula,
             **attrs,
         )
+        _point_to_projection(dataset)
+        return dataset
+
+
+def _point_to_projection(dataset: xr.Dataset) -> None:
+    projection = next((name for name, coord in dataset.coords.items() if "grid_mapping_name" in coord.attrs), None)
+    for array in dataset.data_vars.values() if projection else ():
+        array.attrs["grid_mapping"] = projection
 
 
 def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:

@@ -27,7 +27,9 @@ def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None, versi
         else:
             # Zarr 3 warns of text arrays, which its own library and xarray both read.
             warnings.filterwarnings("ignore", message=".*(Zarr V3 specification|Zarr format 3 specification)")
-            dataset.to_zarr(draft, consolidated=False)
+            # Zarr takes only equal chunks, which a slice no longer has.
+            even = {dim: max(sizes) for dim, sizes in dataset.unify_chunks().chunksizes.items()}
+            (dataset.chunk(even) if even else dataset).to_zarr(draft, consolidated=False)
 
 
 def read_dataset(path: PathLike) -> "xr.Dataset":
