@@ -39,8 +39,9 @@ def test_the_shuffled_test_is_students_for_normal_values():
 
 
 def test_chunks_change_no_pvalue_and_a_loaded_field_says_what_it_cannot(tmp_path):
-    whole, lazy = (fk.fit_field("~ year", each, dist="gumbel") for each in (RAIN, RAIN.chunk(y=2).isel(y=slice(None))))
-    assert (found := lazy.significance("loc.year")).pvalue.chunks
+    whole, lazy = (fk.fit_field("~ year", each, dist="gumbel") for each in (RAIN, RAIN.chunk(y=2)))
+    found = lazy.significance("loc.year")
+    assert found.pvalue.chunks
     xr.testing.assert_allclose(found.compute(), whole.significance("loc.year"))
     whole.save(tmp_path / "field.nc")
     with pytest.warns(fk.FreqkitWarning, match="Wald's test stands in"):
