@@ -64,6 +64,10 @@ def _terms(climate: dict[str, Any] | None, file: Path | None) -> str:
     from freqkit.records.aligning import named_columns
 
     names = list(climate or (named_columns(fk.read_table(file)) if file else ["year"]))
+    if file and names == ["year"]:
+        raise click.UsageError(
+            f"With years in --at and --baseline, {file} is not used; name its column, as in gmst=1.2."
+        )
     if not climate and len(names) != 1:
         raise click.UsageError(f"{file} holds {', '.join(names)}; choose with --at and --baseline, or with --formula.")
     return " + ".join(name if name.isidentifier() else f"`{name}`" for name in names)

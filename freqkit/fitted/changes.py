@@ -74,6 +74,8 @@ def change_of(
     (levels, table), (before, old) = (levels_of(fit, periods, each, aep) for each in (now, then))
     if relative and not (old["level"] > 0).all():
         raise DataError(f"A level of the baseline is {old['level'].min():g}, so it has no shares; give relative=False.")
+    if relative and not fit.sample.meaning.floor:
+        warn("These values have no true zero, as logs and temperatures have none, so shares depend on their units.")
     table = table.drop(columns=table.columns if len(now) == 1 else "level")
     table.attrs = {name: value for name, value in table.attrs.items() if not (relative and name == "units")}
     return Change(levels, before, relative), table

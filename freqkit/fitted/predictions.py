@@ -39,4 +39,6 @@ def predictor(fit: Fit, at: CovariatesLike | None, which: str | None, q: float |
     own = fit.sample.index if fit.model.table is None else fit.model.table.index
     index = own if at is None else covariate_frame(at).index
     designs = fit.model.batch.designs if at is None else fit.model.designs(at)
+    if at is None and (copies := pd.Index(fit.sample.among_given[1]).duplicated()).any():
+        index, designs = index[~copies], {name: design[..., ~copies] for name, design in designs.items()}
     return ByColumn(evaluate, designs), pd.Series(np.nan, index, name=which)

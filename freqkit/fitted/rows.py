@@ -83,7 +83,8 @@ def weighted(sample: Sample, weights: ValuesLike | str | None) -> tuple[Sample, 
         raise DataError(f"weights={weights!r} names a column, which needs a formula and its table; or give the values.")
     if sample.meaning.is_points:
         raise DataError("The points of a process take no weights; leave them out.")
-    counts = numbers(as_series(weights))
+    labelled = isinstance(weights, pd.Series) and weights.index.is_unique and sample.index.isin(weights.index).all()
+    counts = numbers(as_series(weights).reindex(sample.index) if labelled else as_series(weights))
     counts = np.where(sample.missing & np.isnan(counts), 1.0, counts) if len(counts) == len(sample) else counts
     if len(counts) != len(sample) or not np.all(counts >= 0):
         raise DataError(f"weights must be {len(sample)} numbers, one a row; give numbers of 0 or more.")

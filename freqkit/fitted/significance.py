@@ -37,6 +37,8 @@ def likelihood_ratio_test(full: Fit, restricted: Fit) -> tuple[float, float, flo
     ]
     if full.nobs == restricted.nobs and not np.array_equal(weights[0], weights[1]):
         raise DataError("The models weight the rows differently; fit both with the same weights.")
+    if full.nobs == restricted.nobs and not np.array_equal(mine, theirs, equal_nan=True):
+        raise DataError("The models were fitted to different rows or responses; fit both to the same values.")
     if not np.array_equal(mine, theirs, equal_nan=True):
         raise DataError(
             f"The models were fitted to different rows ({full.nobs} and {restricted.nobs} of them); drop rows with "

@@ -21,6 +21,7 @@ from freqkit.contracts import (
     Structure,
     check_choice,
     unknown,
+    warn,
 )
 from freqkit.engine import diagnosis
 from freqkit.engine.occurrence import RATE, Peaks, occurrence_of
@@ -98,6 +99,8 @@ class Specification:
         self._arrange(frame, used)
 
     def _check_scalable(self) -> None:
+        if not self.sample.meaning.floor and str(self.sample.units).lower() not in ("k", "kelvin"):
+            warn("A factor scales from zero, which is arbitrary for these values; consider a shift, as in '~ gmst'.")
         if isinstance(self.occurrence, Peaks):
             raise DataError(
                 "A factor would move the threshold, which is known; give point_process=True to scale the annual "

@@ -22,6 +22,8 @@ def transformed(sample: Sample, expression: Expression, frame: pd.DataFrame, *, 
     try:
         with np.errstate(all="ignore"):
             found = eval(expression.text, dict(EVERY_FUNCTION), dict(columns.items()))
+            source = {name: 0.0 * column for name, column in list(columns.items())[:1]}
+            at_zero = eval(expression.text, dict(EVERY_FUNCTION), dict(columns.items()) | source)
         values = np.array(found, float).reshape(len(sample))
     except (ArithmeticError, AttributeError, LookupError, NameError, SyntaxError, TypeError, ValueError) as error:
         raise DataError(
@@ -34,7 +36,9 @@ def transformed(sample: Sample, expression: Expression, frame: pd.DataFrame, *, 
     ordered = values[known][np.argsort(sample.values[known])]
     if (np.diff(ordered) <= 0).all() and not (tail_stated or meaning.assumed):
         meaning = replace(meaning, tail="lower" if meaning.tail == "upper" else "upper")
-    keeps_zero = np.array_equal(np.sign(values[known]), np.sign(sample.values[known]))
+    keeps_zero = not np.ravel(at_zero)[known].any() and np.array_equal(
+        np.sign(values[known]), np.sign(sample.values[known])
+    )
     attrs = {key: value for key, value in sample.attrs.items() if key not in ("units", "title")}
     meaning = replace(meaning, floor=meaning.floor and keeps_zero)
     sample = replace(sample, values=np.where(known, values, np.nan), name=text, attrs=attrs, meaning=meaning)

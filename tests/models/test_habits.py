@@ -275,3 +275,23 @@ def test_latex_has_no_bare_special_character(table):
     assert not re.search(r"(?<!\\)[_%#^~]|(?<!\$)[<>]", text)
     for columns, body in re.findall(r"\\begin\{tabular\}\{([lr]+)\}(.*?)\\end", text, re.DOTALL):
         assert {line.count("&") + 1 for line in body.splitlines() if line.endswith("\\\\")} == {len(columns)}
+
+
+def test_weights_are_matched_by_label_and_a_sandwich_sees_only_their_ratios():
+    rain = fk.datasets.load("osaka")
+    weights = pd.Series(np.random.default_rng(1).integers(1, 4, len(rain)), rain.index)
+    whole, halves = (fk.fit(rain.sort_values(), weights=k * weights, cov_type="HC0") for k in (1, 0.5))
+    np.testing.assert_allclose(whole.params, fk.fit(rain, weights=weights.to_numpy()).params, rtol=1e-5)
+    np.testing.assert_allclose(whole.bse, halves.bse, rtol=1e-4)
+    assert whole.fittedvalues.index.equals(rain.sort_values().index)
+
+
+def test_shares_and_factors_need_a_true_zero():
+    rain, years = fk.datasets.load("osaka").rename("rain"), ({"year": 2020}, {"year": 1900})
+    logged = fk.fit("log(rain) ~ year", rain.reset_index())
+    assert "relative_change" not in logged.attribute(5, *years).table.index
+    with pytest.warns(fk.FreqkitWarning, match="no true zero"):
+        logged.level_change(10, *years, relative=True)
+    rain.attrs["units"] = "degC"
+    with pytest.warns(fk.FreqkitWarning, match="scales from zero"):
+        fk.fit("~ 1; factor ~ year", rain)

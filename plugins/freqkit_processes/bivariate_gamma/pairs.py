@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import freqkit as fk
+from freqkit_processes.rain.selection import selection_for
 
 PAPER_STORMS = MappingProxyType({"min_duration": 6, "min_peak": 15.0, "months": (5, 6, 7, 8, 9, 10)})
 AMOUNTS = ["earlier", "later"]
@@ -17,7 +18,7 @@ def read_pairs(data: Any, by: Any, selection: dict[str, Any]) -> tuple[pd.DataFr
     for option in selection:
         fk.check_choice("option", option, ["gap", "min_depth", *PAPER_STORMS])
     if isinstance(data, pd.Series):
-        data = fk.storms(data, align="peak", **{**PAPER_STORMS, **selection})
+        data = fk.storms(data, align="peak", **selection_for(data, PAPER_STORMS, selection))
     elif selection:
         raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for pairs.")
     if np.ndim(data) != 2 and not isinstance(data, dict):
@@ -28,7 +29,9 @@ def read_pairs(data: Any, by: Any, selection: dict[str, Any]) -> tuple[pd.DataFr
         frame, by = frame.drop(columns=by), frame[by].to_numpy()
     amounts = frame[AMOUNTS] if set(AMOUNTS) <= set(frame) else frame.select_dtypes("number")
     if amounts.shape[1] != 2:
-        raise fk.DataError("Pairs need two columns of numbers; name them earlier and later.")
+        raise fk.DataError(
+            "Pairs need two columns of numbers; name them earlier and later, or cut storms with align='peak'."
+        )
     pairs = pd.DataFrame(amounts.to_numpy(float), columns=AMOUNTS)
     if ((pairs < 0) | np.isinf(pairs)).any(axis=None):
         raise fk.DataError("An amount is negative or infinite; mark missing amounts as NaN.")

@@ -7,6 +7,7 @@ import freqkit as fk
 from freqkit.numerics import Array, Seed
 from freqkit_processes.bivariate_gamma import estimation
 from freqkit_processes.bivariate_gamma.pairs import AMOUNTS
+from freqkit_processes.rain.selection import ADVICE
 
 FEWEST_PAIRS = 5
 NAMES = ["shape", "rho", "scale1", "scale2"]
@@ -17,7 +18,8 @@ def fit_types(pairs: pd.DataFrame, method: str, seed: Seed, notes: list[str]) ->
     """A type that cannot be fitted is marked, and has NaN."""
     if not can_fit(everything := pairs[AMOUNTS].to_numpy()):
         raise fk.FitError(
-            f"The {len(pairs)} pairs are too few or do not vary; give {FEWEST_PAIRS} or more, or lower min_peak.",
+            f"The {len(pairs)} pairs are too few or do not vary; give {FEWEST_PAIRS} or more, or lower min_peak. "
+            + ADVICE,
             "degenerate",
         )
     types = {str(label): rows[AMOUNTS].to_numpy() for label, rows in pairs.groupby("type")} if "type" in pairs else {}

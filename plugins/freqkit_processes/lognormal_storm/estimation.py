@@ -9,6 +9,7 @@ import freqkit as fk
 from freqkit.numerics import Array, quiet
 from freqkit_processes.lognormal_storm import hours
 from freqkit_processes.lognormal_storm.gauge import gauge_step
+from freqkit_processes.rain.selection import ADVICE, selection_for
 
 NAMES = ["k", "b", "c"]
 LAGS = 12
@@ -20,7 +21,7 @@ def read_storms(data: Any, selection: dict[str, Any]) -> tuple[Array, list[str]]
     for option in selection:
         fk.check_choice("option", option, ["gap", "min_duration", "min_depth", "min_peak", "months"])
     if isinstance(data, pd.Series):
-        data = fk.storms(data, **{"min_depth": MIN_DEPTH, **selection})
+        data = fk.storms(data, **selection_for(data, {"min_depth": MIN_DEPTH}, selection))
     elif selection:
         raise fk.DataError(f"{', '.join(selection)} selects storms from hourly rain; drop it for a table of storms.")
     try:
@@ -48,7 +49,7 @@ def estimate(rain: Array, notes: list[str], method: str, step: float | None, min
     if not enough.any():
         raise fk.FitError(
             f"No hour has {min_storms} wet storms with three distinct depths among these {len(rain)}; "
-            "lower min_depth or min_storms.",
+            f"lower min_depth or min_storms. {ADVICE}",
             "degenerate",
         )
     index = pd.RangeIndex(1, len(samples) + 1, name="hour")

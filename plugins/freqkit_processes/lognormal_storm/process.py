@@ -17,6 +17,7 @@ from freqkit_processes.lognormal_storm.catalogue import Catalogue
 from freqkit_processes.lognormal_storm.chain import Chain
 from freqkit_processes.lognormal_storm.record import Record, keep_hours
 from freqkit_processes.rain import hourly
+from freqkit_processes.rain.selection import absent_hours, selection_for
 
 
 class LognormalStorm(fk.Process):
@@ -73,7 +74,8 @@ class LognormalStorm(fk.Process):
         fit = estimation.estimate(rain, notes, method, resolution, self.count("min_storms", min_storms))
         fit.settings["generator"] = generator
         if isinstance(data, pd.Series):
-            keep_hours(fit, data, {"min_depth": estimation.MIN_DEPTH} | selection)
+            keep_hours(fit, data, selection_for(data, {"min_depth": estimation.MIN_DEPTH}, selection))
+            fit.warnings += absent_hours(data)
             if generator == "analogues":
                 template = "Simulated extremes rest on {years:.1f} years of readings; much rarer ones may run low."
                 fit.notes.append(fk.Note(template, years=float(data.count() / validation.YEAR_HOURS)))
