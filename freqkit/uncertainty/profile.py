@@ -102,7 +102,13 @@ class _Walk:
                 break
         pinned = np.isnan(self.found_distance) & (self.outside - self.inside < 1e-3)
         distance = np.where(pinned, self.outside, self.found_distance)
-        return distance, self.found_root, self._coefficients(self.x, np.arange(len(self.x)))
+        x = self._coefficients(self.x, np.arange(len(self.x)))
+        if self.goal_distance is None and (rows := everyone[np.isnan(distance[everyone])]).size:
+            # A level that reaches the threshold of its peaks has no limit where they can tell.
+            further = x[rows] + 0.05 * (x[rows] - self.surface.best[rows])
+            ended = np.isnan(self.profile.distance_of(further, rows)) & np.isfinite(self.surface.value(further, rows))
+            distance[rows[ended & (self.root[rows] < self.goal_root[rows])]] = np.inf
+        return distance, self.found_root, x
 
     def _coefficients(self, x: Array, rows: Rows) -> Array:
         return self.chart.coefficients(x, rows) if self.chart else x

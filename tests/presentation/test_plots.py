@@ -29,7 +29,7 @@ def test_every_plot_draws_on_the_given_axes_with_units(osaka):
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_papers_scatter_is_the_slsc(osaka, name):
-    fit = fk.fit(osaka, dist=name, method="mle" if name in ("gpd", "weibull3") else "lmoments")
+    fit = fk.fit(osaka, dist=name, method="mle" if name in ("gpd", "weibull3", "slade") else "lmoments")
     ax = fit.plot_paper()
     across, up = line(ax, "Observed")
     heights = dict(zip((label.get_text() for label in ax.get_yticklabels()), ax.get_yticks(), strict=True))

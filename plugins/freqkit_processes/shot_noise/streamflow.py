@@ -164,7 +164,7 @@ class Streamflow(fk.Process):
         if self.fitted is not None and "rating" in self.fitted.data:
             stored = rated(stored, self.fitted.data["rating"])
         flow = stored + _by_period(self.baseflow, month)
-        if len(month) and self.fitted is not None and (unfitted := self.fitted.params.isna().any(axis=1)).any():
+        if self.fitted is not None and self._monthly() and (unfitted := self.fitted.params.isna().any(axis=1)).any():
             # Such a month is as it was in the record: constant, or not known.
             seen = self.fitted.tables["sample_moments"]["mean"].to_numpy()
             flow = np.where(unfitted.to_numpy()[month], seen[month], flow)

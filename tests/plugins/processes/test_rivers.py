@@ -138,3 +138,9 @@ def test_the_month_after_a_dry_season_keeps_its_mean(held):
 def test_a_drier_start_gives_a_drier_ensemble():
     starts = [SHOT(rate=1, jump=2, recession=0.05).ensemble({"2024-05-01": flow}, 1).mean(axis=None) for flow in (0, 5)]
     assert starts[0] < starts[1]
+
+
+def test_a_fit_for_the_whole_year_simulates_dated_years():
+    fit = fk.fit_process(SHOT(rate=0.7, jump=30, recession=0.5).simulate(years=10), SHOT)
+    assert not fit.validate(200)["off"].any()
+    assert not any("could not be compared" in note for note in fit.notes)
