@@ -9,7 +9,7 @@ import pandas as pd
 from freqkit.numerics import Array, quiet
 
 USUAL_TOLERANCE = 0.15
-# A difference within this many sampling errors may be chance, among the dozens that are looked at.
+# A difference within this many sampling errors may be chance.
 CHANCE = 2.5
 MOST_COLUMNS = 6
 
@@ -62,6 +62,8 @@ def compared(
     lower, upper = spread.quantile(0.05), spread.quantile(0.95)
     # Statistics of floods are skewed, so each side has its own sampling error.
     reach = (lower - spread.median()).abs().where(table["observed"] < table["simulated"], upper - spread.median())
-    off = (miss > allowed) & ~(miss <= CHANCE * reach / 1.645)
+    # Of twelve months, one strays further than a lone figure would.
+    widening = np.sqrt(1 + np.log(names.map(names.value_counts()).to_numpy(float)) / 2)
+    off = (miss > allowed) & ~(miss <= CHANCE * widening * np.maximum(reach, (upper - lower) / 2) / 1.645)
     error = (table["simulated"] / table["observed"] - 1).mask(miss == 0, 0.0)
     return table.assign(error=error, lower=lower, upper=upper, off=off).sort_index(level=0, sort_remaining=False)

@@ -15,6 +15,11 @@ from freqkit_processes.shot_noise.reservoir import Reservoir
 from freqkit_processes.shot_noise.streamflow import Streamflow
 
 MOST_REPLICAS = 30
+MATCHED = [
+    *(("duration", share) for share in ("5%", "50%", "95%")),
+    ("annual mean", "sd"),
+    ("annual maximum", "2-year"),
+]
 SHARES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
@@ -37,7 +42,12 @@ class River(Streamflow):
             # Each replica starts with a year.
             starts = np.searchsorted(simulated.index.year, simulated.index.year[starts.astype(int)])
         replicas = [simulated.iloc[start : start + size] for start in starts.astype(int)]
-        return self.resemblance(observed, simulated, replicas if len(replicas) > 4 else [])
+        table = self.resemblance(observed, simulated, replicas if len(replicas) > 4 else [])
+        if self.require_fit("Validation").settings.get("method") == "calibrated":
+            # What a fit was made to match, chance does not excuse.
+            allowed = table.index.get_level_values(0).map(lambda name: self.tolerances.get(name, np.inf))
+            table["off"] |= table.index.isin(MATCHED) & (table["error"].abs() > allowed) & (table["observed"] > 0)
+        return table
 
     def plot(self, ax: Any = None, years: int = 1000, seed: Seed = 0) -> Any:
         """Simulated against observed flow, in six panels."""

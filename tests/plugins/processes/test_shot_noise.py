@@ -97,7 +97,7 @@ def test_double_on_wildcat_creek(shared):
     assert abs(error["mean", "all"]) < 0.03
     assert error["monthly mean"].abs().max() < 0.12
     assert error["duration"][["5%", "50%", "95%"]].abs().max() < 0.2
-    with pytest.warns(fk.FreqkitWarning, match="does not match"):
+    with pytest.warns(fk.FreqkitWarning, match="does not match|unlike the record"):
         fk.fit_process(wildcat(shared), DOUBLE)
 
 
