@@ -60,6 +60,12 @@ from .procedures.combination import Combination as Combination
 from .procedures.combination import combine as combine
 from .procedures.compare import compare as compare
 from .procedures.comparison import Comparison as Comparison
+from .procedures.grouping import cluster_sites as cluster_sites
+from .procedures.grouping import similar_sites as similar_sites
+from .procedures.idf import IDF as IDF
+from .procedures.idf import fit_idf as fit_idf
+from .procedures.regional import Region as Region
+from .procedures.regional import regional as regional
 from .procedures.study import estimator_study as estimator_study
 from .procedures.thresholds import ThresholdScan as ThresholdScan
 from .procedures.thresholds import scan_thresholds as scan_thresholds

@@ -8,6 +8,7 @@ from freqkit.cli.console import Commands
 from freqkit.cli.fields import field
 from freqkit.cli.files import plugins, read
 from freqkit.cli.fitting import analyze, fit, show
+from freqkit.cli.pooling import idf, regional
 from freqkit.cli.processes import forecast, simulate
 
 __all__ = ["main"]
@@ -15,7 +16,7 @@ __all__ = ["main"]
 
 @click.group(
     cls=Commands,
-    commands=[analyze, fit, attribute, field, simulate, forecast, read, show, plugins],
+    commands=[analyze, fit, attribute, regional, idf, field, simulate, forecast, read, show, plugins],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(fk.__version__, prog_name="freqkit")

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import freqkit as fk
+from freqkit.cli import pooling
 from freqkit.cli import options as shared
 from freqkit.cli import outputs, preparing
 from freqkit.cli.options import PATH, listed, literal, taken
@@ -106,7 +107,7 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
 @shared.levels
 @shared.presenting
 def show(file: Path, **options: Any) -> None:
-    """Show a saved fit, attribution, average, field or process.
+    """Show a saved fit, attribution, average, region, IDF model, field or process.
 
     \b
     Examples:
@@ -123,6 +124,15 @@ def show(file: Path, **options: Any) -> None:
         if levels:
             raise click.UsageError(f"{file} holds an attribution, which keeps its own climates and limits.")
         outputs.present_attribution(saved, options)
+        return
+    if isinstance(saved, fk.Region | fk.IDF):
+        allowed = {"periods": None, "alpha": 0.05} | ({"at": None} if isinstance(saved, fk.IDF) else {})
+        if others := [name for name in levels if name not in allowed]:
+            raise click.UsageError(f"--{others[0]} does not apply to what {file} holds; leave it out.")
+        if isinstance(saved, fk.IDF):
+            pooling.present_idf(saved, options | allowed | levels)
+        else:
+            pooling.present_region(saved, options | allowed | levels)
         return
     if levels or options["report"]:
         raise click.UsageError(f"{file} holds a field or a process, which has only a summary and a plot here.")

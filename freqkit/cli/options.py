@@ -100,16 +100,21 @@ reading = together(
     named("--read-option", help="Another option of the reader."),
 )
 
-BLOCKING = ("year_start", "months", "min_coverage", "aggregate", "days", "absent", "block")
-blocking = together(
-    click.option("--minima", is_flag=True, help="Low flows and other minima; the same as --tail lower."),
-    click.option("--tail", metavar="SIDE", help="upper (the default) or lower."),
+CALENDAR = ("year_start", "months", "min_coverage", "aggregate", "days", "absent")
+calendar = together(
     click.option("--year-start", "--water-year", type=int, metavar="MONTH", help="The first month of a water year."),
     listed("--months", kind=int, metavar="6,7,8", help="Use only this season."),
     click.option("--min-coverage", type=float, help="The share of a year that must be observed.  [default: 0.9]"),
     click.option("--aggregate", metavar="HOW", help="sum or mean over a duration.  [default: by the units]"),
     listed("--days", metavar="06-15,09-15", help="Use only this season: its first and last date, or day of the year."),
     click.option("--absent", metavar="STATE", help="dry, if the file lists only wet times.  [default: missing]"),
+)
+
+BLOCKING = (*CALENDAR, "block")
+blocking = together(
+    click.option("--minima", is_flag=True, help="Low flows and other minima; the same as --tail lower."),
+    click.option("--tail", metavar="SIDE", help="upper (the default) or lower."),
+    calendar,
     click.option("--block", type=literal, metavar="KIND", help="year (the default), month, or a count of values."),
 )
 

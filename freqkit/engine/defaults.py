@@ -33,6 +33,10 @@ POSTERIOR_ESTIMATOR = "bayes"
 STAGES = ((("gumbel",), 0.02), (("gumbel", "lognormal", "gamma"), 0.03), (("sqrt_et",), 0.03))
 DIAGRAM_FAMILIES = ("gev", "glo", "gno", "pearson3", "gpd", "gumbel", "normal", "exponential")
 
+# Hosking and Wallis's candidates for a growth curve, and the family that their tests simulate.
+REGIONAL_CANDIDATES = ("glo", "gev", "gno", "pearson3", "gpd")
+REGIONAL_PARENT = "kappa"
+
 SCREENING_CRITERION = "slsc"
 TOP_THREE_CRITERIA = ("slsc", "mll", "aic")
 FORMULA_CRITERION = "aic"

@@ -29,6 +29,14 @@ def sorted_lmoments(ordered: Array, counts: Array, order: int) -> Array:
     return moments
 
 
+def complete_lmoments(ordered: Array, order: int) -> Array:
+    """The same for rows with nothing missing and no large offset, as simulated ones are: faster, in their precision."""
+    width = ordered.shape[-1]
+    moments = (ordered @ _complete_weights(width, order)[:, 0].T.astype(ordered.dtype)).T.astype(float) / width
+    moments[2:] /= moments[1]
+    return moments
+
+
 def _weights(width: int, order: int, n: Array) -> Array:
     """Discrete Legendre polynomials (order, lengths, width), by their recurrence."""
     rank, weights = np.arange(1, width + 1), np.ones((order, len(n), width))
@@ -38,6 +46,6 @@ def _weights(width: int, order: int, n: Array) -> Array:
     return weights
 
 
-@functools.lru_cache(maxsize=16)
+@functools.lru_cache(maxsize=128)
 def _complete_weights(width: int, order: int) -> Array:
     return _weights(width, order, np.array([[width]]))

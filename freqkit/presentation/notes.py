@@ -182,7 +182,9 @@ def crossing_notes(analysis: ByDuration, averaged: pd.DataFrame | None = None) -
         "The averaged {shorter} and {longer} levels are in the wrong order at {periods} years, since each duration "
         "is fitted alone. Use the more cautious value for both."
     )
-    return notes if averaged is None else [*notes, *(Note(template, **crossing) for crossing in crossings(averaged))]
+    notes += [] if averaged is None else [Note(template, **crossing) for crossing in crossings(averaged)]
+    remedy = Note("For rain, `freqkit idf` (fk.fit_idf) fits all durations with one model, whose levels never cross.")
+    return [*notes, remedy] if notes else []
 
 
 def prior_notes(average: Mixture) -> list[str]:

@@ -54,7 +54,9 @@ class Extremes:
             notes = [note for _, own in tables.values() for note in own["notes"]]
             left_out = sorted({year for _, own in tables.values() for year in own["left_out"]})
             attrs = {**attrs, "notes": list(dict.fromkeys(notes)), "left_out": left_out}
-            attrs.pop("hours", None)
+            if attrs.pop("hours", None) and (counts := [each for each in tables if isinstance(each, int | np.integer)]):
+                # A count of steps does not tell its own length.
+                attrs["column_hours"] = {str(each): tables[each][1]["hours"] for each in counts}
             if len({own.get("units") for _, own in tables.values()}) > 1:
                 attrs.pop("units", None)
             first = pd.concat({each: table for each, (table, _) in tables.items()}, axis=1).sort_index()

@@ -13,8 +13,15 @@ from freqkit.contracts import DataError, Distribution, Estimator, ScipyFamily
 
 def encode(family: Distribution, estimator: Estimator, **others: Any) -> str:
     """The specification as JSON."""
-    named = {"dist": family.name, "scipy": isinstance(family, ScipyFamily), "method": estimator.name}
-    return as_text({**named, "options": estimator.options, **others})
+    return as_text({**family_to_plain(family), "method": estimator.name, "options": estimator.options, **others})
+
+
+def family_to_plain(family: Distribution) -> dict[str, Any]:
+    return {"dist": family.name, "scipy": isinstance(family, ScipyFamily)}
+
+
+def family_from_plain(recipe: Mapping[str, Any]) -> Distribution:
+    return registry.distribution(_scipy(recipe["dist"]) if recipe["scipy"] else str(recipe["dist"]))
 
 
 def as_text(entries: Mapping[str, object]) -> str:
@@ -25,7 +32,7 @@ def decode(text: str) -> tuple[Distribution, Estimator, dict[str, Any]]:
     """The family, the estimator and the rest."""
     recipe = json.loads(text, object_hook=_revived)
     try:
-        family = registry.distribution(_scipy(recipe["dist"]) if recipe["scipy"] else str(recipe["dist"]))
+        family = family_from_plain(recipe)
         estimator = registry.estimator(str(recipe["method"]))
     except DataError as error:
         raise DataError(f"The file needs a plugin that is not installed; install or register it. {error}") from None

@@ -46,22 +46,27 @@ def plot_lmoments(
         cloud = Batch(np.random.default_rng(seed).choice(first.values, (RESAMPLES, len(first)))).lmoments(4)[2:]
         title += f": {first.attrs['station']}" if first.attrs.get("station") else ""
     named = defaults.DIAGRAM_FAMILIES if families is None else [families] if isinstance(families, str) else families
-    loci = {family.name: _locus(family, first.batch({})) for family in map(registry.distribution, named)}
 
     ax = axes.prepared(ax, say("L-skewness"), say("L-kurtosis"), title)
     if cloud.size:
         ax.plot(*cloud, ".", color="0.75", markersize=3, label=say("Resampled"))
+    draw_families(ax, named, first.batch({}), ratios)
+    size = 15 if len(ratios) < 5 else 9
+    ax.plot(ratios["t3"], ratios["t4"], "*", color="black", markersize=size, label=say("Observed"), zorder=4)
+    return axes.finished(ax, None)
+
+
+def draw_families(ax: Axes, families: Iterable[FamilyLike], like: Batch, ratios: pd.DataFrame) -> None:
+    """Their curves and points, on axes that also hold these ``t3`` and ``t4``."""
+    loci = {family.name: _locus(family, like) for family in map(registry.distribution, families)}
     lines, markers = axes.rival_lines(), itertools.cycle(axes.MARKERS[1:])
     for name, locus in loci.items():
         point = (
             {"marker": next(markers), "color": ACCENT, "linestyle": "", "zorder": 3} if locus.shape[1] == 1 else None
         )
         ax.plot(*locus, label=name, **(point or next(lines)))
-    size = 15 if len(ratios) < 5 else 9
-    ax.plot(ratios["t3"], ratios["t4"], "*", color="black", markersize=size, label=say("Observed"), zorder=4)
     ax.set_xlim(min(-0.05, ratios["t3"].min() - 0.15), max(0.5, ratios["t3"].max() + 0.15))
     ax.set_ylim(min(0.0, ratios["t4"].min() - 0.08), max(0.35, ratios["t4"].max() + 0.12))
-    return axes.finished(ax, None)
 
 
 @quiet

@@ -1,0 +1,39 @@
+"""The correlation between the columns of a table by year, whether sites or durations."""
+
+import numpy as np
+import pandas as pd
+
+from freqkit.numerics import Array
+
+FEWEST_COMMON_YEARS = 8
+# Errors grow with the tail, so upper limits are found for a tail this many standard errors heavier than the fitted one.
+HEAVIER = 1.645
+
+
+def column_correlation(values: Array) -> Array:
+    """Of their normal scores, each pair's drawn towards the mean as far as its common years leave it in doubt.
+
+    NaN if no pair has enough common years.
+    """
+    present = (~np.isnan(values)).astype(float)
+    ranked = pd.DataFrame(values).corr("spearman", min_periods=FEWEST_COMMON_YEARS).to_numpy()
+    own = 2 * np.sin(np.pi / 6 * ranked)
+    pairs = np.isfinite(own) & ~np.eye(len(own), dtype=bool)
+    if not pairs.any():
+        return np.full(own.shape, np.nan)
+    years = (present.T @ present)[pairs] - 1
+    mean = np.average(own[pairs], weights=years)
+    noise = 1.1 * (1 - mean**2) ** 2 / years + 1e-12
+    spread = max(np.average((own[pairs] - mean) ** 2 - noise, weights=years), 0.0)
+    correlation = np.full(own.shape, mean)
+    correlation[pairs] += spread / (spread + noise) * (own[pairs] - mean)
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
+
+
+def copula_root(correlation: Array) -> Array:
+    """Rows of independent normal values, times this, have the correlation."""
+    variances, axes = np.linalg.eigh(correlation)
+    # Correlations from different years need not be possible together, and then give negative variances.
+    root = (axes * np.sqrt(variances.clip(0))) @ axes.T
+    return root / np.linalg.norm(root, axis=0)
