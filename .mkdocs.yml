@@ -10,7 +10,8 @@ nav:
   - Quick start: index.md
   - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, agencies.md, samples.md,
              thresholds.md, censoring.md, bulletin17c.md,
-             formulas.md, statsmodels.md, attribution.md, populations.md, fields.md, processes.md, rain.md, plugins.md]
+             formulas.md, statsmodels.md, attribution.md, populations.md,
+             regional.md, idf.md, fields.md, processes.md, rain.md, plugins.md]
   - Reference: [methods.md, papers.md, translating.md, storage.md, limits.md, api.md]
   - Evidence: [robustness.md, speed.md, sqrt_et.md]
   - Contributing: [architecture.md]

@@ -290,4 +290,6 @@ def _maxima(files: tuple[Path, ...], options: dict[str, Any]) -> Any:
     if durations is None:
         step = Timeline.of(dates_of(record.index)).step
         durations = [each for each in USUAL_DURATIONS if round(3600 * hours_of(each)) % step == 0]
+        if len(durations) < 2:
+            raise click.UsageError("The record's step suits none of the usual durations; list some with --durations.")
     return fk.block_maxima(record, durations, **{"aggregate": "sum", **blocks})

@@ -51,11 +51,11 @@ def dispersions(ratios: Array, weights: Array) -> Array:
 
 def _discordancy(ratios: Array) -> tuple[Array, float]:
     """Each site's, and the value that the largest passes in one region in ten."""
-    count = ratios.shape[1]
-    if count < FEWEST_FOR_DISCORDANCY:
+    count, gaps = ratios.shape[1], ratios - ratios.mean(axis=1, keepdims=True)
+    # Copies of one site differ only by rounding, which would be taken for their spread.
+    if count < FEWEST_FOR_DISCORDANCY or np.linalg.matrix_rank(gaps, tol=1e-10) < 3:
         return np.full(count, np.nan), np.nan
-    gaps = ratios - ratios.mean(axis=1, keepdims=True)
-    distances = np.einsum("is,ij,js->s", gaps, np.linalg.pinv(gaps @ gaps.T, hermitian=True), gaps)
+    distances = np.einsum("is,ij,js->s", gaps, np.linalg.inv(gaps @ gaps.T), gaps)
     f = special.fdtri(3, count - 4, 1 - 0.1 / count)
     return count / 3 * distances, min((count - 1) * f / (count - 4 + 3 * f), 3.0)
 

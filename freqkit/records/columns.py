@@ -133,8 +133,10 @@ def annual_maxima(table: pd.DataFrame, duration: Any = None, **blocks: Any) -> p
     """`block_maxima` of each column of a dated table."""
     maxima, notes = {}, list(table.attrs.get("notes", ()))
     for name, column in table.items():
+        # Empty cells may be only the other columns' dates; but where absent times are dry, a gap has to stay one.
+        record = column if blocks.get("absent") == "dry" else column.dropna()
         try:
-            maxima[name] = block_maxima(column.dropna(), duration, **blocks)
+            maxima[name] = block_maxima(record, duration, **blocks)
         except DataError as error:
             raise DataError(f"Column {name}: {error}") from None
         own = [note for note in maxima[name].attrs["notes"] if note not in table.attrs.get("notes", ())]

@@ -17,7 +17,7 @@ def gauges(tmp_path):
     table = pd.DataFrame(values, pd.RangeIndex(1980, 2020, name="year"), list("ABCDEF"))
     table.to_csv(tmp_path / "wide.csv")
     long = table.rename_axis(columns="station").stack().rename("peak").reset_index()
-    long.assign(lat=long["station"].map(dict(A=1, B=2, C=3, D=30, E=31, F=32)), lon=5).to_csv(
+    long.assign(lat=long["station"].map({"A": 1, "B": 2, "C": 3, "D": 30, "E": 31, "F": 32}), lon=5).to_csv(
         tmp_path / "long.csv", index=False
     )
     for name in table:
@@ -54,7 +54,7 @@ def test_groups_and_a_japanese_report_of_a_region(run, gauges, tmp_path):
     assert "不調和度" in page
     assert "homogeneous" not in page
     assert "成長曲線" in openpyxl.load_workbook("r.xlsx").sheetnames
-    assert json.loads(run("show", "r.nc", "--format", "json").stdout)["levels"] == found["levels"]
+    pd.testing.assert_frame_equal(table_of(run("show", "r.nc", "--format", "csv")), pd.DataFrame(found["levels"]))
 
 
 def test_from_a_record_to_a_report_and_a_storm(run, daily, tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from freqkit.contracts import Numbers
-from freqkit.fitted.homogeneity import ACCEPTABLE_Z, FEWEST_FOR_DISCORDANCY, HETEROGENEOUS, POSSIBLY_HETEROGENEOUS
+from freqkit.fitted.homogeneity import ACCEPTABLE_Z, HETEROGENEOUS, POSSIBLY_HETEROGENEOUS
 from freqkit.fitted.region import PooledSites
 from freqkit.messages.note import Note
 from freqkit.presentation.summaries.digest import Digest, by_period, with_verdicts
@@ -86,8 +86,8 @@ def _notes(region: PooledSites) -> list[str]:
     notes.append(Note(template, count=options["replicates"]))
     if not tests.has_kappa:
         notes.append(Note("No kappa distribution has the regional ratios, so the generalised logistic was simulated."))
-    if len(region.counts) < FEWEST_FOR_DISCORDANCY:
-        notes.append(Note("Discordancy needs five sites or more."))
+    if np.isnan(tests.critical):
+        notes.append(Note("Discordancy needs five different sites or more."))
     notes.append(Note("The limits are from simulated regions with these years and the correlation between sites."))
     if options["plain_limits"]:
         notes.append(Note("They take the region to be homogeneous, and the fitted curve to be true."))
