@@ -209,10 +209,18 @@ def _check_outputs(sources: list[Path | None], options: dict[str, Any], *others:
 
 def _sites(files: tuple[Path, ...], reading: dict[str, Any], options: dict[str, Any]) -> Any:
     from freqkit.records.columns import annual_maxima
+    from freqkit.records.sites import gauged_peaks
 
     if len(files) == 1 and "column" in reading and "by" not in reading:
         raise click.UsageError("--column picks the values of a long table; name its column of stations with --by.")
-    table = inputs.table_of(files, reading)
+    if len(files) > 1 and "by" not in reading and isinstance(fk.read_record(files[0], **reading), fk.Censored):
+        records = [(fk.read_record(file, **reading), file) for file in files]
+        by_name = {str(record.attrs.get("station") or file.stem).split()[0]: record for record, file in records}
+        if len(by_name) < len(files):
+            raise click.UsageError("Two of the files are of one station; give each station once.")
+        table = gauged_peaks(by_name)
+    else:
+        table = inputs.table_of(files, reading)
     if options["sites"]:
         table = table.rename(columns=str)
         for name in options["sites"]:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts import DataError
+from freqkit.contracts import DataError, warn
 from freqkit.messages.note import Note
 from freqkit.numerics import Array
+from freqkit.records.censored import Censored
 from freqkit.records.columns import Columns
 from freqkit.records.values import listed
 
@@ -16,6 +17,8 @@ POSITIONS = (("lat", "lon"), ("latitude", "longitude"), ("y", "x"))
 
 
 def site_columns(table: Any) -> Columns:
+    if isinstance(table, Mapping) and any(isinstance(record, Censored) for record in table.values()):
+        table = gauged_peaks(table)
     sites = Columns.of(table, "site")
     # Rivers differ in size, so a mean is suspect only if most others lie close together.
     sizes = np.log(np.nanmean(sites.values, axis=0))
@@ -24,6 +27,26 @@ def site_columns(table: Any) -> Columns:
         template = "The mean is over eight times larger or smaller than at most sites, so check the units of: {names}."
         sites = sites.cautioned(Note(template, names=listed(sites.names[apart], 40)))
     return sites
+
+
+def gauged_peaks(records: Mapping[Any, Any]) -> pd.DataFrame:
+    """Coded records side by side. L-moments can use only the exact values of gauged years."""
+    columns, notes = {}, list[str]()
+    for name, record in records.items():
+        if not isinstance(record, Censored):
+            raise DataError(f"{name} is a plain record among coded ones; give every site in the same form.")
+        usable = (record.lower == record.upper) & ~record.historic
+        columns[name] = pd.Series(record.lower[usable], record.index[usable])
+        notes += [Note("{name}: {text}", name=name, text=note) for note in record.attrs.get("notes", ())]
+        if len(years := record.index[~usable & (np.isfinite(record.lower) | np.isfinite(record.upper))]):
+            template = "{name}: censored or historic years are left out, which may bias its levels: {years}."
+            notes.append(Note(template, name=name, years=listed(years)))
+            warn(notes[-1])
+    if len(units := {record.attrs.get("units"): name for name, record in records.items()}) > 1:
+        raise DataError(f"The sites {listed(list(units.values()))} differ in their units; convert them to one.")
+    table = pd.DataFrame(columns)
+    table.attrs = {"units": next(iter(units)), "notes": notes}
+    return table
 
 
 def site_points(characteristics: pd.DataFrame, names: pd.Index, target: Mapping[str, float] | None = None) -> Array:

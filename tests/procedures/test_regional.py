@@ -133,6 +133,13 @@ def test_bad_tables_are_refused(table, words):
         fk.regional(table)
 
 
+def test_only_exact_peaks_of_coded_records_are_pooled():
+    table = made(3)
+    with pytest.warns(fk.FreqkitWarning, match="s0: censored or historic"):
+        region = fk.regional({name: fk.Censored.type1(column, 45) for name, column in table.items()})
+    np.testing.assert_allclose(region.sites["mean"], table[table >= 45].mean())
+
+
 def test_a_saved_region_gives_the_same_tables(tmp_path):
     region = fk.regional(made(correlation=0.3), seed=np.random.default_rng(3))
     region.save(tmp_path / "region.nc")
