@@ -36,8 +36,8 @@ def formula_of(
     if durations is None and len(hours) < 5:
         # Through so few points a formula would pass with little error, however it strayed between them.
         hours = np.union1d(hours, np.geomspace(hours[0], hours[-1], 5))
-    name = name.lower().replace("-", "_")
-    return fit_formula(name, 60 * hours, _curve(idf, period, hours, at) / hours)
+    depths, _ = _curve(idf, period, hours, at)
+    return fit_formula(name.lower().replace("-", "_"), 60 * hours, depths / hours)
 
 
 def design_storm(
@@ -51,19 +51,22 @@ def design_storm(
     length, each = hours_of(duration), idf.hours[0] if step is None else hours_of(step)
     if (count := round(length / each, 6)) % 1 or count < 1:
         raise DataError(f"{label_of(length)} is not a whole number of steps of {label_of(each)}; give another step=.")
-    idf.mind_range(np.unique([each, length]))
     steps = np.arange(int(count))
-    blocks = alternating_blocks(_curve(idf, period, each * (steps + 1), at), peak)
+    depths, notes = _curve(idf, period, each * (steps + 1), at)
+    blocks = alternating_blocks(depths, peak)
     storm = pd.Series(blocks, pd.to_timedelta(np.round(3600 * each * steps), "s").rename("start"), name="depth")
-    storm.attrs = {"period": period, "step_hours": each, "peak": peak, "units": idf.depths.units}
+    storm.attrs = {"period": period, "step_hours": each, "peak": peak, "units": idf.depths.units, "notes": notes}
     return storm
 
 
-def _curve(idf: PooledDurations, period: float, hours: Array, at: Mapping[str, float] | None) -> Array:
+def _curve(
+    idf: PooledDurations, period: float, hours: Array, at: Mapping[str, float] | None
+) -> tuple[Array, list[str]]:
+    """One period's depths, and the warnings that go with them."""
     if np.ndim(period):
         raise DataError(f"A formula or a storm is for one period, and {period} is several; give one.")
-    idf.mind_misfit()
-    return idf.depth(hours, idf.periods(period, None)[1], at)[:, 0]
+    years, chances = idf.periods(period)
+    return idf.depth(hours, chances, at)[:, 0], idf.warn_of(years, np.unique([hours.min(), hours.max()]))
 
 
 def fit_formula(name: str, minutes: Array, intensities: Array) -> pd.Series:

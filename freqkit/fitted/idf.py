@@ -55,6 +55,8 @@ class PooledDurations:
             self.models = {model.form: model, **self.models}
         if form is None:
             scores = self.scores["score"]
+            if scores.isna().all():
+                raise FitError("Too many fits fail when a year is left out to choose a form; give one as model=.")
             # A form whose last coefficient rests on its bound ties with the one before it.
             form = (scores <= scores.min() * (1 + 1e-6)).idxmax()
         elif form not in self.models:
@@ -125,21 +127,24 @@ class PooledDurations:
             return list(self.depths.names), self.hours
         given: Any = durations
         labels = list(given) if np.ndim(given) else [given]
-        hours = np.array([hours_of(label) for label in labels])
-        self.mind_range(hours)
-        return labels, hours
+        return labels, np.array([hours_of(label) for label in labels])
 
-    def mind_range(self, hours: Array) -> None:
+    def periods(self, periods: Numbers | None, aep: Numbers | None = None) -> tuple[Array, Array]:
+        return resolve_periods(periods, aep, Annual(), 1.0)
+
+    def warn_of(self, periods: Array, hours: Array) -> list[str]:
+        """Warn of what weakens levels at these periods and durations, and return it."""
+        notes = period_notes(periods, len(self.depths.years))
         if (beyond := hours[(hours < self.hours[0] * (1 - 1e-9)) | (hours > self.hours[-1] * (1 + 1e-9))]).size:
             template = "The model was fitted from {shortest} to {longest}, so it extrapolates to {beyond}."
             ends = {"shortest": label_of(self.hours[0]), "longest": label_of(self.hours[-1])}
-            self._caution(Note(template, **ends, beyond=listed([label_of(each) for each in beyond])))
-
-    def periods(self, periods: Numbers | None, aep: Numbers | None) -> tuple[Array, Array]:
-        years, chances = resolve_periods(periods, aep, Annual(), 1.0)
-        for note in period_notes(years, len(self.depths.years)):
-            self._caution(note)
-        return years, chances
+            notes.append(Note(template, **ends, beyond=listed([label_of(each) for each in beyond])))
+        if self._misfitted:
+            template = "The model departs from the data at {names}; try another form, or a narrower range of durations."
+            notes.append(Note(template, names=listed(self._misfitted, 40)))
+        for note in notes:
+            warn(note)
+        return notes
 
     def depth(self, hours: Array, chances: Array, at: Mapping[str, Any] | None) -> Array:
         """(hours, chances). Exponents of at most 1 keep it rising from 1.6 years up; below that, it is checked."""
@@ -175,8 +180,8 @@ class PooledDurations:
         columns = {"level": depth, "se": se, "lower": lower, "upper": upper, "intensity": depth / hours[:, None]}
         index = pd.MultiIndex.from_product([labels, years], names=["duration", "period"])
         table = pd.DataFrame({name: np.ravel(values) for name, values in columns.items()}, index)
-        self.mind_misfit()
-        table.attrs = {"ci": "jackknife", "alpha": alpha, "at": self.setting(at), "notes": list(self.cautions)}
+        notes = [*self.cautions, *self.warn_of(years, hours)]
+        table.attrs = {"ci": "jackknife", "alpha": alpha, "at": self.setting(at), "notes": notes}
         return table
 
     def observed(self, at: Mapping[str, Any] | None) -> Array:
@@ -202,11 +207,6 @@ class PooledDurations:
         # Bonferroni's bound, for one false alarm in twenty tables.
         critical = special.stdtrit(self.depths.counts - 1, 1 - 0.025 / len(table)).repeat(len(chances))
         return table.assign(agrees=~((table["z"].abs() > critical) & (table["difference"].abs() > NEGLIGIBLE_MISFIT)))
-
-    def mind_misfit(self) -> None:
-        if self._misfitted:
-            template = "The model departs from the data at {names}; try another form, or a narrower range of durations."
-            self._caution(Note(template, names=listed(self._misfitted, 40)))
 
     @cached_property
     def _misfitted(self) -> list[Any]:

@@ -16,7 +16,7 @@ from freqkit.messages.note import Note
 from freqkit.numerics import Array, jacobian, quiet
 from freqkit.records.columns import Columns
 from freqkit.records.values import listed
-from freqkit.uncertainty.dependence import HEAVIER, column_correlation
+from freqkit.uncertainty.dependence import HEAVIER, column_correlation, copula_freedom
 from freqkit.uncertainty.regions import correlated_sites
 
 # Fewer simulated regions leave the ends of a 95% interval too rough.
@@ -99,11 +99,11 @@ class PooledSites:
         return pd.Series(self.counts.sum() * np.array(shares), ["total", "independent", "effective"])
 
     def growth_curve(self, periods: Numbers | None, aep: Numbers | None, alpha: float) -> pd.DataFrame:
-        years, chances = self.periods(periods, aep)
+        years, chances = resolve_periods(periods, aep, Annual(), 1.0)
         return self.table(chances, alpha).set_axis(pd.Index(years, name="period"))
 
     def site_levels(self, periods: Numbers | None, aep: Numbers | None, alpha: float) -> pd.DataFrame:
-        years, chances = self.periods(periods, aep)
+        years, chances = resolve_periods(periods, aep, Annual(), 1.0)
         table = self.table(chances, alpha, self.ratios[0], None)
         return table.set_axis(pd.MultiIndex.from_product([self.sites.names, years], names=["site", "period"]))
 
@@ -111,17 +111,11 @@ class PooledSites:
         self, periods: Numbers | None, aep: Numbers | None, alpha: float, index: pd.Series, se: Array
     ) -> pd.DataFrame:
         """The index is taken to have a lognormal error."""
-        years, chances = self.periods(periods, aep)
+        years, chances = resolve_periods(periods, aep, Annual(), 1.0)
         spread = np.sqrt(np.log1p((se / index.to_numpy()) ** 2))
         errors = np.exp(spread * self._rng(3).standard_normal((self._replicates, 1)))
         table = self.table(chances, alpha, index.to_numpy(), errors)
         return table.set_axis(pd.MultiIndex.from_product([index.index, years], names=["site", "period"]))
-
-    def periods(self, periods: Numbers | None, aep: Numbers | None) -> tuple[Array, Array]:
-        years, chances = resolve_periods(periods, aep, Annual(), 1.0)
-        for note in period_notes(years, self.station_years["independent"]):
-            self._caution(note)
-        return years, chances
 
     @quiet
     def table(self, chances: Array, alpha: float, index: Array = (1.0,), index_errors: Array = 1.0) -> pd.DataFrame:
@@ -150,10 +144,17 @@ class PooledSites:
             "level": level,
             "se": level * np.nanstd(errors, axis=0),
             "lower": level / high,
-            "upper": np.where(low > 0, level / low, np.inf),
+            "upper": np.where(low <= 0, np.inf, level / low),
         }
         table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
-        table.attrs = {"ci": "simulation", "alpha": alpha, "notes": list(self.cautions)}
+        notes = period_notes(1 / chances, self.station_years["independent"])
+        if table["lower"].isna().any():
+            notes.append(
+                Note("Some limits were not found, since this family has no curve for ratios near the region's.")
+            )
+        for note in notes:
+            warn(note)
+        table.attrs = {"ci": "simulation", "alpha": alpha, "notes": [*self.cautions, *notes]}
         return table
 
     def _doubt(self, chances: Array) -> Array:
@@ -186,6 +187,10 @@ class PooledSites:
         return int(max(self.options["replicates"], FEWEST_FOR_LIMITS))
 
     @cached_property
+    def _freedom(self) -> float:
+        return copula_freedom(self.sites.values, self.correlation) if self.options["correlation"] is None else np.inf
+
+    @cached_property
     def _trials(self) -> Trials:
         trials = self._simulate(self.curve)
         if lost := int(np.isnan(trials.curves.args[0]).sum()):
@@ -207,7 +212,8 @@ class PooledSites:
         # In the order of their ratios, so that the order of the columns changes nothing.
         order = np.lexsort(self.ratios[1:3].round(9))
         present, correlation = self.sites.present[:, order], self.correlation[np.ix_(order, order)]
-        ratios = correlated_sites(parent, present, correlation, self._replicates, self._rng(1))[..., np.argsort(order)]
+        ratios = correlated_sites(parent, present, correlation, self._freedom, self._replicates, self._rng(1))
+        ratios = ratios[..., np.argsort(order)]
         regional = ratios @ self.weights
         regional[0] = 1.0
         return Trials(parent, ratios, self._curves(regional))

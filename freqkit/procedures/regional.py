@@ -40,7 +40,8 @@ def regional(
         dist: Any family with L-moments. None takes the candidate with the least |Z|, and the limits then allow for
             the others.
         replicates: The simulated regions behind H and Z. Limits use at least 1,000.
-        correlation: One correlation for all pairs of sites, in place of those estimated from their common years.
+        correlation: One correlation for all pairs of sites, in a Gaussian copula, in place of what their common
+            years tell.
         plain_limits: Whether the limits are to take the region as homogeneous and the fitted curve as true, as
             lmomRFA's usually do. They are narrower, and cover less often.
         seed: For the simulations.

@@ -2,12 +2,15 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from freqkit.numerics import Array
 
 FEWEST_COMMON_YEARS = 8
 # Errors grow with the tail, so upper limits are found for a tail this many standard errors heavier than the fitted one.
 HEAVIER = 1.645
+# The degrees of freedom that Student's copula may have. With the first it is Gaussian.
+FREEDOMS = (np.inf, 20, 10, 6, 4, 3)
 
 
 def column_correlation(values: Array) -> Array:
@@ -29,6 +32,25 @@ def column_correlation(values: Array) -> Array:
     correlation[pairs] += spread / (spread + noise) * (own[pairs] - mean)
     np.fill_diagonal(correlation, 1.0)
     return correlation
+
+
+def copula_freedom(values: Array, correlation: Array) -> float:
+    """By the likelihood of each pair's ranks. The fewer, the more often one great year strikes every column."""
+    ranks = pd.DataFrame(values).rank()
+    chances = (ranks / (ranks.count() + 1)).to_numpy()
+
+    def likelihood(freedom: float) -> float:
+        half = min(freedom, 1000) / 2
+        scores = special.stdtrit(2 * half, chances) / np.sqrt(2 * half)
+        margins = (half + 0.5) * np.log1p(scores**2) + np.log(half) / 2 - np.log(special.poch(half, 0.5))
+        total = 0.0
+        for column in range(1, len(correlation)):
+            x, y, rho = scores[:, [column]], scores[:, :column], correlation[column, :column].clip(-0.99, 0.99)
+            joint = np.log1p(-(rho**2)) / 2 + (half + 1) * np.log1p(x**2 + (y - rho * x) ** 2 / (1 - rho**2))
+            total += np.nansum(margins[:, [column]] + margins[:, :column] - joint)
+        return total
+
+    return max(FREEDOMS, key=likelihood)
 
 
 def copula_root(correlation: Array) -> Array:

@@ -30,16 +30,19 @@ def independent_sites(parent: Frozen, counts: Array, replicates: int, rng: np.ra
 
 
 def correlated_sites(
-    parent: Frozen, present: Mask, correlation: Array, replicates: int, rng: np.random.Generator
+    parent: Frozen, present: Mask, correlation: Array, freedom: float, replicates: int, rng: np.random.Generator
 ) -> Array:
-    """The mean, t, t3, t4 and t5 as (5, replicates, sites), in the years that each site has, by a Gaussian copula."""
+    """The mean, t, t3, t4 and t5 as (5, replicates, sites), in the years that each site has, by Student's copula."""
     root = copula_root(correlation)
     quantiles = np.ravel(parent.isf(special.ndtr(-NORMAL_GRID)))
+    grid = NORMAL_GRID if np.isinf(freedom) else special.stdtrit(freedom, special.ndtr(NORMAL_GRID))
     moments, size = np.empty((5, replicates, present.shape[1])), 4 * block_size(present.size)
     for first in range(0, replicates, size):
-        normal = rng.standard_normal((min(size, replicates - first), *present.shape)) @ root
+        scores = rng.standard_normal((min(size, replicates - first), *present.shape)) @ root
+        if np.isfinite(freedom):
+            scores /= np.sqrt(rng.chisquare(freedom, (*scores.shape[:2], 1)) / freedom)
         for site, years in enumerate(present.T):
-            values = np.interp(np.sort(normal[:, years, site]), NORMAL_GRID, quantiles)
+            values = np.interp(np.sort(scores[:, years, site]), grid, quantiles)
             moments[:, first : first + size, site] = complete_lmoments(values, 5)
     moments[1] /= moments[0]
     return moments

@@ -163,4 +163,5 @@ def test_levels_that_cross_between_durations_are_pointed_out():
     analysis = fk.analyze(rain, [1, 2], aggregate="sum", candidates=["lognormal"], periods=[2, 1000])
     assert analysis.levels.at[2, 1000] < analysis.levels.at[1, 1000]
     assert "1-day and 2-day levels are in the wrong order" in analysis.notes[0]
+    assert "freqkit idf" in analysis.notes[-1]
     assert not fk.analyze(rain, [1, 2], aggregate="sum", candidates=["lognormal"], periods=[2], period=2).notes

@@ -129,6 +129,14 @@ def test_bad_tables_are_refused(table, words):
         fk.fit_idf(table)
 
 
+def test_a_report_warns_only_of_what_it_shows():
+    idf = fk.fit_idf(made())
+    with pytest.warns(fk.FreqkitWarning, match="extrapolates to 5min"):
+        idf.hyetograph(10, "1h", "5min")
+    assert "extrapolates" not in idf.summary()
+    assert "extrapolates" in idf.summary(durations="2D")
+
+
 def test_two_durations_take_the_simple_form():
     with pytest.warns(fk.FreqkitWarning, match="simple form is used"):
         assert fk.fit_idf(made()[["1h", "1D"]]).model == "simple"

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import freqkit as fk
+from freqkit.uncertainty.dependence import copula_freedom
 
 pytestmark = pytest.mark.filterwarnings("ignore::freqkit.FreqkitWarning")
 FAMILIES = {"pe3": "pearson3", "gpa": "gpd", "kap": "kappa", "wak": "wakeby"}
@@ -68,6 +69,14 @@ def test_correlation_and_heterogeneity_lessen_the_worth_and_widen_the_limits():
     blind = fk.regional(table, "gev", plain_limits=True)
     assert mixed.growth_curve(100)["se"].item() > 3 * blind.growth_curve(100)["se"].item()
     assert mixed.station_years["effective"] < 150
+
+
+@pytest.mark.parametrize("freedom", [4, np.inf])
+def test_extremes_that_come_together_are_noticed(freedom):
+    correlation = np.where(np.eye(8), 1, 0.5)
+    values = stats.multivariate_t(shape=correlation, df=freedom, seed=0).rvs(1000)
+    values[:300, 0] = np.nan
+    assert copula_freedom(values, correlation) == freedom
 
 
 def test_the_logistic_stands_in_where_no_kappa_exists():

@@ -22,7 +22,7 @@ def plot_curves(
 ) -> Axes:
     label = _with_units(say("Intensity per hour"), idf.depths.units and f"{idf.depths.units}/h")
     ax, hours = _by_duration(idf, ax, label, say("Intensity, duration and frequency"))
-    years, chances = idf.periods(periods, None)
+    years, chances = idf.periods(periods)
     curves, banded = idf.depth(hours, chances, at) / hours[:, None], np.argmin(np.abs(years - 100))
     lower, upper = (end[:, 0] / hours for end in idf.limits(hours, chances[[banded]], at, alpha))
     top = 1.2 * min(np.fmax.reduce(upper, initial=curves.max()), 3 * curves.max())

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from freqkit.contracts import Batch, plotting_positions
 from freqkit.engine import defaults
+from freqkit.engine.periods import EXTRAPOLATION
 from freqkit.fitted.region import PooledSites
 from freqkit.numerics import Array
 from freqkit.presentation.language import say
@@ -19,7 +20,8 @@ TICKS = np.array([1.1, 2, 5, 10, 20, 50, 100, 200, 500])
 def plot_growth(region: PooledSites, alpha: float, ax: Axes | None) -> Axes:
     ax = axes.prepared(ax, say("Return period (years)"), say("Value over the site's mean"), say("Growth curve"))
     chances = -np.expm1(-np.geomspace(3, 1 / TICKS[-1], 30))
-    chances = chances[region.curve.isf(chances)[0] > 0]
+    reach = EXTRAPOLATION * region.station_years["independent"]
+    chances = chances[(region.curve.isf(chances)[0] > 0) & (chances * reach >= 1)]
     table = region.table(chances, alpha)
     scaled = Batch((region.sites.values / region.ratios[0]).T)
     x = _gumbel(1 - plotting_positions(scaled, "gringorten"))

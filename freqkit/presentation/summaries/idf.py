@@ -50,8 +50,9 @@ def digest_of_idf(
     if storm is not None:
         tables["storm"] = storm_table(storm)
         shown[Note("Design storm, {period:g}-year", period=storm.attrs["period"])] = tables["storm"]
+    cautions = list(dict.fromkeys([*levels.attrs["notes"], *([] if storm is None else storm.attrs["notes"])]))
     title = Note("Intensity, duration and frequency")
-    return Digest(title, _lead(idf, at), idf.cautions, tables, shown, _notes(idf))
+    return Digest(title, _lead(idf, at), cautions, tables, shown, _notes(idf))
 
 
 def storm_table(storm: pd.Series) -> pd.DataFrame:

@@ -50,7 +50,9 @@ def digest_of_region(
         ].xs(period, level="period"),
         Note("Parameters"): tables["parameters"],
     }
-    return Digest(Note("Regional frequency analysis"), _lead(region), region.cautions, tables, shown, _notes(region))
+    return Digest(
+        Note("Regional frequency analysis"), _lead(region), levels.attrs["notes"], tables, shown, _notes(region)
+    )
 
 
 def _lead(region: PooledSites) -> list[str]:
