@@ -91,4 +91,4 @@ def main(names, samples):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:2] or STUDIES, int(sys.argv[2]) if len(sys.argv) > 2 else 300)
+    main(sys.argv[1:2] or STUDIES, int(sys.argv[2]) if len(sys.argv) > 2 else 200)
