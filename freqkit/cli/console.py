@@ -57,4 +57,8 @@ def with_flags(message: str, context: click.Context) -> str:
         value = value.lower() if value in ("True", "False") else re.sub(r"^'(\w+)'$", r"\1", value)
         return f"{flag} {value}".rstrip() if flag in flags else match[0]
 
+    if "--where" in flags:
+        message = re.sub(
+            r"where=\{'([^']*)': '([^']*)'\}", lambda pair: "--where " + shlex.quote(f"{pair[1]}={pair[2]}"), message
+        )
     return re.sub(r"(?<![\w-])(\w+)=('[^'\s]*'|[\w.:-]*\w|)", as_flag, message)

@@ -6,9 +6,8 @@ from typing import Any
 import click
 
 import freqkit as fk
-from freqkit.cli import pooling
 from freqkit.cli import options as shared
-from freqkit.cli import outputs, preparing
+from freqkit.cli import outputs, pooling, preparing
 from freqkit.cli.options import PATH, listed, literal, taken
 
 CHOOSING = ("period", "candidates", "screen", "limit", "positions", "criterion")
