@@ -49,7 +49,7 @@ def pooled_pvalues(ratios: Array) -> Array:
 
 def _one_fewer(structure: Structure, shortened: Predictor) -> Structure:
     def shifted(end: int) -> int:
-        return end - (end > shortened.columns.start)
+        return end - int(end > shortened.columns.start)
 
     predictors = (
         each._replace(columns=slice(shifted(each.columns.start), shifted(each.columns.stop)))
