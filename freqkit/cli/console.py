@@ -47,13 +47,16 @@ class Commands(click.Group):
 
 def with_flags(message: str, context: click.Context) -> str:
     """Rewrite ``name=value`` as the flag that sets it."""
-    root, flags = context.find_root(), set()
+    root, flags, switches = context.find_root(), set(), set()
     with contextlib.suppress(KeyError):
         assert isinstance(root.command, click.Group)
-        flags = {flag for option in root.command.commands[str(root.invoked_subcommand)].params for flag in option.opts}
+        options = root.command.commands[str(root.invoked_subcommand)].params
+        flags = {flag for option in options for flag in option.opts}
+        switches = {flag for option in options if getattr(option, "is_flag", False) for flag in option.opts}
 
     def as_flag(match: re.Match[str]) -> str:
         flag, value = "--" + RENAMED.get(match[1], match[1]).replace("_", "-"), match[2]
+        value = "" if flag in switches and value == "True" else value
         value = value.lower() if value in ("True", "False") else re.sub(r"^'(\w+)'$", r"\1", value)
         return f"{flag} {value}".rstrip() if flag in flags else match[0]
 

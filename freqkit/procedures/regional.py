@@ -149,7 +149,7 @@ class Region:
             if index_se is not None:
                 raise DataError("index_se= is the error of an ungauged site's mean; give index= too.")
             return self._numbers.site_levels(periods, aep, alpha)
-        means = pd.Series(index if isinstance(index, Mapping | pd.Series) else {"ungauged": index})
+        means = pd.Series(index if isinstance(index, Mapping) or np.ndim(index) else {"ungauged": index})
         if isinstance(index_se, pd.Series):
             index_se = index_se.reindex(means.index)
         se = as_numbers(0 if index_se is None else index_se, "standard error")

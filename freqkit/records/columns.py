@@ -17,8 +17,9 @@ from freqkit.records.values import listed, numbers, place_of, with_time_index
 
 # The fifth L-moment needs five values.
 FEWEST, SHORT = 5, 10
+SUMMARY = re.compile(r"mean|average|median|total|sum|max(imum)?|min(imum)?|平均|合計", re.IGNORECASE)
 STATED_UNITS = re.compile(
-    r"[(\[（_ ]((?:mm|cm|in|inch(?:es)?)(?:/h(?:r|our)?)?|cfs|cms|m3/s|m³/s|ft3/s|l/s)[)\]）]?$", re.IGNORECASE
+    r"[(\[（_ ]((?:mm|cm|in|inch(?:es)?)(?:/[a-z]+)?|cfs|cms|m3/s|m³/s|ft3/s|l/s(?:/ha)?)[)\]）]?$", re.IGNORECASE
 )
 
 
@@ -38,6 +39,7 @@ class Columns:
         """Columns too short or too flat to use are left out, with a warning. ``kind`` is what one column is."""
         table, units = _as_table(table, kind)
         attrs = table.attrs
+        _check_layout(table, kind)
         if attrs.get("tail") == "lower" or "threshold" in attrs:
             raise DataError(f"Only annual maxima can be pooled across {kind}s; fit minima or peaks one at a time.")
         if table.columns.has_duplicates:
@@ -121,12 +123,32 @@ def _as_table(table: Any, kind: str) -> tuple[pd.DataFrame, dict[Any, str]]:
         table = pd.DataFrame(table)
     if not isinstance(table, pd.DataFrame):
         raise DataError(f"Give a table with a row a year and a column a {kind}.")
+    if isinstance(heads := table.columns, pd.MultiIndex):
+        telling = [i for i in range(heads.nlevels) if heads.get_level_values(i).nunique() > 1]
+        table = table.set_axis([" ".join(str(name[i]) for i in telling) for name in heads], axis=1)
     table = with_time_index(table)
     if dates_of(table.index) is not None:
         table = annual_maxima(table)
     elif isinstance(table.index, pd.MultiIndex) and (years := years_of(table.index)) is not None:
         table = table.set_axis(pd.Index(years, name="year"))
     return table, units
+
+
+def _check_layout(table: pd.DataFrame, kind: str) -> None:
+    """Refuse rows that are no years, and columns that are no records."""
+    rows, heads = (pd.to_numeric(pd.Series(labels), errors="coerce").between(1000, 3000) for labels in table.axes)
+    if (
+        len(heads) >= FEWEST
+        and heads.all()
+        and not rows.any()
+        and np.ptp(np.array(table.columns, float)) < 2 * len(heads)
+    ):
+        raise DataError(f"The columns seem to be years; transpose the table, to a row a year and a column a {kind}.")
+    if 0.5 < rows.mean() < 1 and len(words := table.index[pd.to_numeric(table.index, errors="coerce").isna()]):
+        raise DataError(f"The rows {listed(words)} are no years; leave totals and other summaries out.")
+    for name, column in table.select_dtypes("number").items():
+        if (len(column) > FEWEST and column.diff().eq(1).mean() > 0.8) or SUMMARY.fullmatch(str(name)):
+            raise DataError(f"The column {name} counts the rows or sums up the others, so it is no {kind}; drop it.")
 
 
 def annual_maxima(table: pd.DataFrame, duration: Any = None, **blocks: Any) -> pd.DataFrame:

@@ -17,8 +17,21 @@ from freqkit.records.columns import Columns
 from freqkit.records.quantities import RATE
 from freqkit.records.values import listed
 
-HOURS_IN = {"minutes?|mins?|m|分間?": 1 / 60, "hours?|hrs?|h|時間": 1.0, "days?|d|日間?": 24.0}
-LENGTH = re.compile(rf"(\d*\.?\d+)[ _-]?({'|'.join(HOURS_IN)})(?![a-z])")
+HOURS_IN = {
+    "seconds?|secs?|s|秒間?": 1 / 3600,
+    "minutes?|mins?|m|分間?": 1 / 60,
+    "hours?|hrs?|h|時間": 1.0,
+    "days?|d|日間?": 24.0,
+}
+LENGTH = re.compile(rf"(?<![\d.,/:])(\d*\.?\d+)(?:/(\d+))?[ ._-]?({'|'.join(HOURS_IN)})(?![a-z])")
+# Thousands, a decimal comma, 1h30, a clock's 00:10:00, and R's dots for spaces.
+SPELLINGS = {
+    r"(?<!\d)([1-9]\d?),(\d{3})(?!\d)": r"\1\2",
+    r"(?<=\d),(?=\d)": ".",
+    r"(?<=\dh) ?([0-5]\d)$": r" \1min",
+    r"(\d+):(\d\d):(\d\d)": r"\1h \2min \3s",
+    r"(?<=[a-z])\.": " ",
+}
 # Rounding, and gaps in long windows, move a mean by less than this factor; a change of units by more.
 SLACK = 1.1
 
@@ -28,8 +41,15 @@ def hours_of(duration: object) -> float:
     if isinstance(duration, datetime.timedelta | np.timedelta64):
         hours = pd.Timedelta(duration).total_seconds() / 3600
     else:
-        parts = LENGTH.findall(unicodedata.normalize("NFKC", str(duration)).lower())
-        hours = sum(float(n) * each for n, unit in parts for name, each in HOURS_IN.items() if re.fullmatch(name, unit))
+        text = unicodedata.normalize("NFKC", str(duration)).lower()
+        for written, meant in SPELLINGS.items():
+            text = re.sub(written, meant, text)
+        hours = sum(
+            float(number) / float(under or 1) * each
+            for number, under, unit in LENGTH.findall(text)
+            for name, each in HOURS_IN.items()
+            if re.fullmatch(name, unit)
+        )
     if not hours > 0 or str(duration).startswith("-"):
         raise DataError(f"{duration!r} names no duration; write a length with its unit, such as '10min', '1h' or '1D'.")
     return float(round(hours * 3600, 3) / 3600)
@@ -48,7 +68,8 @@ def duration_columns(table: Any, intensities: bool, fixed_interval: object) -> t
     if (same := np.flatnonzero(np.diff(hours) == 0)).size:
         raise DataError(f"The columns {listed(depths.names[same[0] : same[0] + 2])} are the same duration; keep one.")
     rate = RATE.fullmatch((depths.units or "").lower())
-    if rate and not (intensities and (rate[1] or rate[2] or "-")[0] in "h時"):
+    per_hour = rate and (rate[1] or rate[2] or "-")[0] in "h時"
+    if (rate or "/ha" in (depths.units or "")) and not (intensities and per_hour):
         raise DataError(
             f"The columns {listed(depths.names)} are in {depths.units}, which is no depth; give depths, or "
             "intensities per hour with intensities=True."
@@ -63,7 +84,10 @@ def duration_columns(table: Any, intensities: bool, fixed_interval: object) -> t
 
 def _in_order(depths: Columns, hours: Array) -> Columns:
     """A longer window holds a shorter one, and is itself covered by enough shorter ones."""
-    fallen = []
+    fallen, wettest = [], np.nanargmax(depths.values[:, 0])
+    if hours[-1] >= 12 * hours[0] and len(hours) > 2 and np.ptp(depths.values[wettest]) == 0:
+        template = "The wettest year, {year}, has {value:g} for every duration; if that is a code, make it NaN."
+        depths = depths.cautioned(Note(template, year=depths.years[wettest], value=depths.values[wettest, 0]))
     for short, long in itertools.pairwise(range(len(hours))):
         pair, (shorter, longer) = depths.values[:, [short, long]], depths.names[[short, long]]
         common = ~np.isnan(pair).any(axis=1)

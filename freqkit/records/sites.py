@@ -13,6 +13,8 @@ from freqkit.records.censored import Censored
 from freqkit.records.columns import Columns
 from freqkit.records.values import listed
 
+# In standard deviations of the sites.
+FAR = 3.0
 POSITIONS = (("lat", "lon"), ("latitude", "longitude"), ("y", "x"))
 
 
@@ -26,6 +28,9 @@ def site_columns(table: Any) -> Columns:
     if (apart := gaps > max(np.log(8), 10 * np.median(gaps))).any():
         template = "The mean is over eight times larger or smaller than at most sites, so check the units of: {names}."
         sites = sites.cautioned(Note(template, names=listed(sites.names[apart], 40)))
+    if (copies := pd.Index([column.tobytes() for column in sites.values.T]).duplicated()).any():
+        template = "These sites repeat another's values, and count twice: {names}."
+        sites = sites.cautioned(Note(template, names=listed(sites.names[copies], 40)))
     return sites
 
 
@@ -70,9 +75,16 @@ def site_points(characteristics: pd.DataFrame, names: pd.Index, target: Mapping[
     for north, east in POSITIONS:
         if north in columns and east in columns:
             y, x = columns.pop(north), columns.pop(east)
+            if north != "y" and (np.abs(y) > 90).any():
+                raise DataError(
+                    f"A {north} of {y[np.abs(y).argmax()]:g} is not possible; check that it is not the {east}."
+                )
             groups.append(np.array([x, y]) if north == "y" else _on_the_globe(np.radians(y), np.radians(x)))
     groups += [column[None] for column in columns.values()]
-    return np.vstack([group / (np.sqrt(group[:, : len(names)].var(axis=1).sum()) or 1.0) for group in groups]).T
+    points = np.vstack([group / (np.sqrt(group[:, : len(names)].var(axis=1).sum()) or 1.0) for group in groups]).T
+    if target is not None and np.linalg.norm(points[:-1] - points[-1], axis=1).min() > FAR:
+        warn("The target is far from every site, so none is like it; check its values, and the sign of a longitude.")
+    return points
 
 
 def _on_the_globe(latitude: Array, longitude: Array) -> Array:

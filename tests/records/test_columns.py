@@ -1,0 +1,57 @@
+"""Tables of sites and of durations, as people mislay them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import freqkit as fk
+from freqkit.records.durations import hours_of
+
+RANDOM = np.random.default_rng(2)
+SITES = pd.DataFrame(RANDOM.gumbel(80, 20, (30, 8)), range(1990, 2020), list("abcdefgh"))
+DEPTHS = pd.DataFrame({f"{hours}h": SITES["a"] * hours**0.3 + SITES["b"] / 9 for hours in (1, 3, 6, 24)})
+
+
+@pytest.mark.parametrize(
+    ("label", "minutes"),
+    [
+        ("1,5h", 90),
+        ("1/2h", 30),
+        ("1h30", 90),
+        ("1,440 min", 1440),
+        ("X10.min", 10),
+        ("90s", 1.5),
+        ("0 days 00:10:00", 10),
+    ],
+)
+def test_durations_as_they_are_written(label, minutes):
+    assert 60 * hours_of(label) == pytest.approx(minutes)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (SITES.T, "transpose"),
+        (pd.concat([SITES, SITES.max().to_frame("Max").T]), "Max are no years"),
+        (SITES.assign(Mean=SITES.mean(axis=1)), "column Mean"),
+        (SITES.reset_index(names="Yr"), "column Yr"),
+    ],
+)
+def test_what_is_no_site_or_year_is_refused(table, message):
+    with pytest.raises(fk.DataError, match=message):
+        fk.regional(table, "gev")
+
+
+@pytest.mark.parametrize("units", ["mm/min", "mm/day", "l/s/ha"])
+def test_intensities_must_be_by_the_hour(units):
+    with pytest.raises(fk.DataError, match="no depth"):
+        fk.fit_idf((DEPTHS / [1, 3, 6, 24]).add_suffix(f" ({units})"), intensities=True)
+
+
+@pytest.mark.filterwarnings("ignore::freqkit.FreqkitWarning")
+def test_copies_codes_and_two_levels_of_headings():
+    with pytest.warns(fk.FreqkitWarning, match="count twice: z"):
+        fk.regional(SITES.assign(z=SITES["a"]), "gev")
+    with pytest.warns(fk.FreqkitWarning, match="1995, has 999.9"):
+        fk.fit_idf(DEPTHS.mask(np.broadcast_to((DEPTHS.index == 1995)[:, None], DEPTHS.shape), 999.9))
+    assert list(fk.regional(pd.concat({"value": SITES}, axis=1), "gev").sites.index) == list("abcdefgh")
