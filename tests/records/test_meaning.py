@@ -323,8 +323,8 @@ def test_filtering_by_value_is_noticed_in_every_kind_of_sample(seasonal):
 
 def test_minima_that_lose_every_mark_raise_a_warning(seasonal):
     low = fk.block_minima(seasonal, 30)
-    merged = low.reset_index().merge(pd.DataFrame({"year": low.index.to_numpy(), "z": range(len(low))}))
-    for table in (merged, fk.block_maxima(seasonal).to_frame().assign(rain=low)):
+    retyped = pd.DataFrame({"year": low.index.to_numpy(), "rain": low.to_numpy()})
+    for table in (retyped, fk.block_maxima(seasonal).to_frame().assign(rain=low)):
         with pytest.warns(fk.FreqkitWarning, match="made as minima"):
             fk.fit("rain ~ 1", table)
 
