@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from freqkit.contracts import Batch, Criterion, DataError, Status, offset_of
 from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
 from freqkit.fields.shuffling import likelihood_ratios
 from freqkit.formulas.terms import Terms, orthogonalize
-from freqkit.numerics import Array, Mask, weighted_mean
+from freqkit.numerics import Array, Mask, Rows, weighted_mean
 from freqkit.records.meaning import THRESHOLD, YEARS
 from freqkit.records.peaks import CELL_FACTS
 from freqkit.uncertainty.pivots import at_the_estimate
 from freqkit.uncertainty.posterior import Component, Posterior
+from freqkit.uncertainty.profile import Profile
+from freqkit.uncertainty.surface import Surface
 from freqkit.uncertainty.targets import Levels, Target, delta_errors
 
 Designs = Mapping[str, Array]
@@ -41,6 +44,7 @@ class Cells:
     plan: Plan
     terms: Mapping[str, Terms]
     covariates: Covariates
+    min_values: int = 0
 
     @property
     def size(self) -> int:
@@ -82,6 +86,18 @@ class Cells:
         estimates, draws = self._bootstrap(replicates, seed, values, fitted_own)
         limits = at_the_estimate(asked(self.designs(at, asked_own)), estimates, draws, alpha)
         return np.column_stack([*limits, np.isnan(draws[..., 0]).sum(axis=0)])
+
+    def profile(self, asked: Asked, at: Covariates, alpha: float, width: int, values: Array, *arrays: Array) -> Array:
+        """Lower and upper limits, side by side."""
+        _, fits, basis = self._fit(values, arrays[: len(self.covariates.own)])
+        designs, ends = self.designs(at, arrays[len(self.covariates.own) :]), np.full((2, len(values), width), np.nan)
+        upper, cells, which = np.indices(ends.shape)[:, :, fits.usable].reshape(3, -1)
+        if cells.size:
+            walks = Profile(
+                Surface.of(fits, cells), _ByWalk(asked, designs, basis, cells, which), np.arange(len(cells))
+            )
+            ends[upper, cells, which] = walks.to_root((2.0 * upper - 1) * special.ndtri(1 - alpha / 2)).value
+        return np.hstack(list(ends))
 
     def likelihood_ratios(self, column: int, shuffles: int, seed: int, values: Array, *own: Array) -> Array:
         return likelihood_ratios(self.plan, *self._batch(values, own), column, shuffles, seed)
@@ -148,6 +164,8 @@ class Cells:
                 designs[predictor.parameter.name] = own_basis.mT @ design
                 basis[:, predictor.columns, predictor.columns] = own_basis  # type: ignore[index]
                 unusable = unusable | ~known | collinear.any(axis=1, keepdims=True)
+        if self.min_values:
+            unusable = unusable | ((~unusable & ~np.isnan(values)).sum(axis=1, keepdims=True) < self.min_values)
         batch = Batch(np.where(unusable, np.nan, values) if unusable.any() else values, designs=designs)
         return batch if facts is None else _of_peaks(batch, values, facts, self.plan.occurrence.side), basis
 
@@ -172,6 +190,25 @@ class Cells:
             found[1:, :, size:] = rates + 0 * found[1:, :, :1]
         found = found if basis is None else (basis @ found[..., None])[..., 0]
         return found[0], found[1:]
+
+
+class _ByWalk(Target):
+    """Walk i follows quantity ``which[i]`` of the cell ``cells[i]``, which has its own designs and basis."""
+
+    def __init__(self, asked: Asked, designs: Designs, basis: Array, cells: Rows, which: Rows) -> None:
+        super().__init__(lambda coefficients: self.each(coefficients, np.arange(len(cells)))[..., None])
+        self._asked, self._designs, self._basis, self._cells, self._which = asked, designs, basis, cells, which
+
+    def each(self, coefficients: Array, which: Rows) -> Array:
+        def of_walks(array: Array) -> Array:
+            return array if len(array) == 1 else array[self._cells[which]]
+
+        if self._basis is not None:
+            coefficients = (of_walks(self._basis) @ coefficients[..., None])[..., 0]
+        target = self._asked({name: of_walks(design) for name, design in self._designs.items()})
+        if all(len(design) == 1 for design in self._designs.values()):
+            return target.each(coefficients, self._which[which])
+        return Target.each(target, coefficients, self._which[which])
 
 
 def _of_peaks(batch: Batch, values: Array, facts: Array, side: int) -> Batch:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from freqkit.contracts import (
     ThresholdLike,
     Zeros,
     check_choice,
+    check_count,
     warn,
 )
 from freqkit.engine import defaults, diagnosis
@@ -53,6 +55,7 @@ def fit_field(
     years: ThresholdLike | None = None,
     per_year: float | None = None,
     covariates: CovariatesLike | None = None,
+    min_values: int = 0,
     workers: int | None = None,
     progress: bool | None = None,
     **options: object,
@@ -74,6 +77,7 @@ def fit_field(
         years: Likewise.
         per_year: As for `Model`.
         covariates: As for `Model`; all cells share them.
+        min_values: A cell with fewer is ``degenerate``, and has no fit.
         workers: Threads for data in memory; by default one a core, up to four.
         progress: Whether to show a bar; by default, on a terminal.
         **options: The estimator's own options.
@@ -120,6 +124,8 @@ def fit_field(
         zeros,
         Covariates(shared[[name for name in used if name not in own]], tuple(own)),
     )
+    check_count("min_values", min_values, 0)
+    cells = replace(cells, min_values=min_values)
     fitted = Source(values, own, str(dim), facts)
     for doubt in meaning.doubts:
         warn(doubt)

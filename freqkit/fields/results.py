@@ -27,6 +27,7 @@ from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import CellPeaks, WithZeros
 from freqkit.engine.periods import resolve_periods
 from freqkit.engine.plan import Plan, block_size
+from freqkit.engine.search import LikelihoodEstimator
 from freqkit.fields.cells import Asked, Cells, Covariates, Designs
 from freqkit.fields.mapping import OUTPUT, map_cells
 from freqkit.fields.shuffling import pooled_pvalues, shuffles_for
@@ -49,9 +50,10 @@ if TYPE_CHECKING:
 
 # For the covariance of an estimator that gives none: a standard error is then good to about 5%.
 COVARIANCE_REPLICATES = 200
-DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='bootstrap' is safer."
+DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='profile' is safer."
+ABSURD = 10
 STATUS_NAMES = [str(status) for status in Status]
-FieldLimits: TypeAlias = Literal["auto", "delta", "bootstrap", "posterior", None]
+FieldLimits: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "posterior", None]
 Inputs = list[tuple[xr.DataArray, str]]
 
 
@@ -201,7 +203,7 @@ class FieldResults:
         replicates: int = 1000,
         seed: int = defaults.SEED,
     ) -> xr.Dataset:
-        """``level``, ``se``, ``lower`` and ``upper`` by ``period``, with ``"delta"``, ``"bootstrap"`` or no limits.
+        """``level``, ``se``, ``lower`` and ``upper`` by ``period``, with the limits that ``ci`` names, or none.
 
         ``at`` maps covariates to numbers, sequences or, for those that differ by cell, DataArrays. By default
         it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
@@ -238,6 +240,9 @@ class FieldResults:
             if isinstance(self._cells.plan.occurrence, WithZeros):
                 se = se.where(level != 0)
             lower, upper = (level + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
+            if ci == "profile":
+                lower, upper = self._profile(asked, where, alpha, width)
+        self._warn_of_absurd(level, float(np.max(years)))
         studentised = "percentile" if isinstance(self._cells.plan.occurrence, WithZeros) else "studentised"
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
@@ -418,6 +423,26 @@ class FieldResults:
             )
             return False
         return bayesian and ci in ("auto", "posterior", None)
+
+    def _profile(self, asked: Asked, at: At, alpha: float, width: int) -> tuple[xr.DataArray, xr.DataArray]:
+        plan = self._cells.plan
+        if not isinstance(plan.estimator, LikelihoodEstimator) or plan.occurrence.size:
+            raise DataError("A field's profile needs a likelihood, and no peaks or mass at zero; use ci='bootstrap'.")
+        job = partial(self._cells.profile, asked, at.covariates, alpha, width)
+        found = self._map(job, self._data.inputs + at.arrays, 2 * width, block_size(8 * width * self._time.size))
+        return found.isel({OUTPUT: slice(width)}), found.isel({OUTPUT: slice(width, None)})
+
+    def _warn_of_absurd(self, level: xr.DataArray, longest: float) -> None:
+        """Only where that computes nothing lazy."""
+        if self._source is None or level.chunks or longest > 1000 or self._cells.plan.occurrence.tail != "upper":
+            return
+        values, dim = self._source.values, self._source.dim
+        highest, lowest = (values.reduce(end.reduce, dim) for end in (np.fmax, np.fmin))
+        if count := int((level - highest > ABSURD * (highest - lowest)).any(OUTPUT).sum()):
+            warn(
+                f"In {count} cells a level lies over {ABSURD} times the record's range beyond its largest value, and "
+                "cannot be trusted; leave short records out with min_values=, or use method='gmle'."
+            )
 
     def _posterior(self, asked: Asked, at: At, alpha: float | None, width: int) -> xr.DataArray:
         estimator, job = self._cells.plan.estimator, partial(self._cells.posterior, asked, at.covariates, alpha, width)

@@ -78,3 +78,23 @@ def test_the_command_takes_a_yearly_covariate_beside_daily_values(tmp_path):
     assert not CliRunner().invoke(main, words.split()).exit_code
     wanted = fk.fit_field("~ gmst", fk.block_maxima(daily), covariates=warming).return_level(10, {"gmst": 1}).level
     np.testing.assert_allclose(xr.load_dataset(tmp_path / "out.nc").level, wanted)
+
+
+@pytest.mark.parametrize("formula", ["~ 1", "~ year", "~ wind"])
+def test_profile_limits_are_each_cells_own(formula):
+    data = xr.Dataset(
+        {"rain": (rain := maxima(50, False, 2)[:, 0, :3]), "wind": rain.copy(data=maxima(50, False, 3)[:, 0, :3])}
+    )
+    at = {"year": 2020, "wind": 120.0}
+    found = fk.fit_field(f"rain {formula}", data).return_level([10, 100], at, ci="profile")
+    for cell in range(3):
+        alone = fk.fit(f"rain {formula}", data.isel(x=cell)).return_level([10, 100], None if formula == "~ 1" else at)
+        np.testing.assert_allclose([found.lower[cell], found.upper[cell]], alone[["lower", "upper"]].T, rtol=1e-3)
+
+
+def test_a_short_cell_is_warned_of_or_left_out():
+    rain = RAIN.copy()
+    rain[:, 0, 0] = [*[100, 101, 102.5, 104, 107, 111, 118, 130, 160, 260, 600], *[np.nan] * 19]
+    with pytest.warns(fk.FreqkitWarning, match="In 1 cells"):
+        fk.fit_field(rain).return_level(500)
+    assert (fk.fit_field(rain, min_values=20).status == "degenerate").sum() == 1
