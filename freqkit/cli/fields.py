@@ -27,6 +27,10 @@ from freqkit.cli.options import PATH, listed, literal, named, taken
 @click.option("--criterion", metavar="NAME", help="What chooses among several.  [default: aic]")
 @click.option("--formula", help="Such as '~ year'. Other variables of the file can be covariates.")
 @click.option("--duration", type=literal, metavar="D", help="For daily data: a moving window, such as 3 steps or 3D.")
+@click.option("--min-values", type=click.IntRange(0), help="Leave out cells with fewer values.")
+@click.option("--pool", is_flag=True, help="Share information between neighbours.")
+@listed("--coords", kind=str, metavar="X,Y", help="For --pool: what places the cells.  [default: lat and lon]")
+@click.option("--test", metavar="NAME", help="Add where this coefficient, such as loc.year, is significant.")
 @shared.model
 @shared.levels
 @shared.blocking
@@ -54,8 +58,8 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
     shared.check_covariates(options, options["formula"])
     levels, families, formula = shared.level_options(options), options["dist"] or [], options["formula"]
     several = len(families) > 1 or any(":" in name for name in families)
-    if several and options["plot"]:
-        raise click.UsageError("--plot maps one family's levels; give one with --dist.")
+    if several and (options["plot"] or options["pool"] or options["test"]):
+        raise click.UsageError("--plot, --pool and --test take one family; give one with --dist.")
     if "aep" in levels:
         levels["periods"] = [1 / chance if chance else 0 for chance in levels.pop("aep")]
     periods = levels.pop("periods", [10, 100])
@@ -66,7 +70,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         data = _samples(dataset, formula, options)
         arguments = (formula, data) if formula else (data,)
         model = shared.estimator_options(options, levels) | taken(
-            options, "method", "dim", "fixed", "tail", "zeros", "per_year", "workers"
+            options, "method", "dim", "fixed", "tail", "zeros", "per_year", "workers", "min_values"
         )
         if several:
             choice = fk.compare_field(*arguments, candidates=families, **taken(options, "criterion"), **model)
@@ -74,7 +78,10 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
             write_dataset(found.drop_encoding(), target, None)
         else:
             model["dist"] = next(iter(families), None)
-            fk.fit_field(*arguments, **model).save(target, periods, **levels)
+            fitted = fk.fit_field(*arguments, **model)
+            tested = fitted.significance(options["test"]).drop_vars("coefficient") if options["test"] else None
+            fitted = fitted.pooled(options["coords"]) if options["pool"] else fitted
+            fitted.save(target, periods, extras=tested, **levels)
     outputs.wrote(target)
     _describe(target, several, max(periods), levels.get("at"), options)
 

@@ -9,8 +9,10 @@ import pandas as pd
 from scipy import special
 
 from freqkit.contracts import Batch, Criterion, DataError, Status, offset_of
+from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
+from freqkit.fields.pooling import Pool, Pooled
 from freqkit.fields.shuffling import likelihood_ratios
 from freqkit.formulas.terms import Terms, orthogonalize
 from freqkit.numerics import Array, Mask, Rows, weighted_mean
@@ -24,6 +26,8 @@ from freqkit.uncertainty.targets import Levels, Target, delta_errors
 
 Designs = Mapping[str, Array]
 Asked = Callable[[Designs], Target]
+FEWEST_POOLED = 8
+HELD = "fixed_"
 STALE_PEAKS = (
     "These peaks have changed since they were taken, so their thresholds and rates are not known; give threshold= and "
     "years=, or take the peaks again from the changed record."
@@ -98,6 +102,45 @@ class Cells:
             )
             ends[upper, cells, which] = walks.to_root((2.0 * upper - 1) * special.ndtri(1 - alpha / 2)).value
         return np.hstack(list(ends))
+
+    def pooled(
+        self, groups: Rows, places: Array, sites: Array, floor: bool, fill: bool, values: Array, *own: Array
+    ) -> tuple[Array, Pooled]:
+        """As `fit`, for all cells at once."""
+        structure, (batch, basis) = self.plan.structure, self._batch(values, own)
+        common = np.eye(self.size)
+        if basis is not None:
+            # One basis for all cells, so that their coefficients mean the same, with the mean level first.
+            common = np.median(basis * np.sign(np.einsum("cpp->cp", basis))[:, None], axis=0)
+            turn, designs = np.linalg.solve(basis, common), dict(batch.designs)
+            for each in (each for each in structure.free if each.modelled):
+                designs[each.parameter.name] = turn[:, each.columns, each.columns].mT @ designs[each.parameter.name]
+            batch = replace(batch, designs=designs)
+        usable = (batch.nobs > self.size + 1) & (batch.max > batch.min) & ~self.plan.impossible(batch).any(axis=1)
+        if len(sources := np.flatnonzero(usable)) < FEWEST_POOLED or not np.ptp(places[sources], axis=0).any():
+            raise DataError(
+                f"Pooling needs {FEWEST_POOLED} places with values, and there are {len(sources)}; use fk.regional."
+            )
+        if np.isnan(sites[sources]).any():
+            raise DataError("Some cells with values lack a covariate; fill it in, or mask those cells.")
+        found = Pool(structure, batch.take(sources), groups, places, sources, sites, floor=floor).run(fill=fill)
+        status = np.where(np.isfinite(found.coefficients).all(axis=1), Status.CONVERGED, Status.DEGENERATE)
+        llf = np.where(usable, log_likelihood(structure, batch, found.coefficients), np.nan)
+        covariance = (common @ found.covariance @ common.T).reshape(len(values), -1)
+        return np.column_stack([status, batch.nobs, llf, found.coefficients @ common.T, covariance]), found
+
+    def rarity(
+        self, at: Covariates, ratio: bool, coefficients: Array, covariance: Array, values: Array, *own: Array
+    ) -> Array:
+        """The logs of the values' frequencies, and their errors. A ``ratio`` is of the first row to the second."""
+        designs = {name: design.repeat(values.shape[1], axis=-1) for name, design in self.designs(at, own).items()}
+
+        def logs(x: Array) -> Array:
+            found = np.log(self.plan.frequencies(x, np.tile(values, len(at.shared)), designs))
+            return np.subtract(*np.split(found, 2, axis=-1)) if ratio else found
+
+        errors = delta_errors(Target(logs), coefficients, covariance.reshape(-1, self.size, self.size))
+        return np.hstack([logs(coefficients), errors])
 
     def likelihood_ratios(self, column: int, shuffles: int, seed: int, values: Array, *own: Array) -> Array:
         return likelihood_ratios(self.plan, *self._batch(values, own), column, shuffles, seed)

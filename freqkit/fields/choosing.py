@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,12 @@ from freqkit.contracts import Candidates, CriterionLike, EstimatorLike
 from freqkit.engine import defaults
 from freqkit.fields.fitting import fit_field
 from freqkit.fields.results import FieldResults
+from freqkit.presentation import plots
 from freqkit.procedures.candidates import parse_candidates
 from freqkit.procedures.screens import SAME
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +43,37 @@ class FieldChoice:
             first = first[shared].where(self.choice != label, levels[shared])
         return first.assign_attrs(distribution="chosen by cell")
 
+    def plot(self, *, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Map each cell's choice."""
+        codes = sum((self.choice == label) * i for i, label in enumerate(self.fits)) + xr.where(
+            self.choice == "", np.nan, 0
+        )
+        return plots.maps.draw_kinds(codes.rename("choice"), list(self.fits), ax, style)
+
 
 def compare_field(
-    data: xr.DataArray | xr.Dataset | str,
+    data: xr.DataArray | xr.Dataset | str | list[str],
     source: xr.DataArray | xr.Dataset | None = None,
     /,
     *,
-    candidates: Candidates,
+    candidates: Candidates = (defaults.FAMILY,),
     criterion: CriterionLike = defaults.FORMULA_CRITERION,
     method: EstimatorLike = defaults.ESTIMATOR,
     **options: Any,
 ) -> FieldChoice:
-    """Fit each candidate, written as for `compare`, with the arguments of `fit_field`, and take each cell's best."""
+    """Fit each candidate, written as for `compare`, with the arguments of `fit_field`, and take each cell's best.
+
+    ``data`` may be a list of formulas, to choose among those too.
+    """
     criterion = registry.criterion(criterion)
-    fits = {c.label: fit_field(data, source, c.dist, c.method, **options) for c in parse_candidates(candidates, method)}
+    families, formulas = parse_candidates(candidates, method), data if isinstance(data, list) else [data]
+    fits = {
+        (
+            each.label if formulas is not data else f"{formula}" if len(families) == 1 else f"{each.label} {formula}"
+        ): fit_field(formula, source, each.dist, each.method, **options)
+        for formula in formulas
+        for each in families
+    }
     scores = xr.concat([fit.criterion(criterion) for fit in fits.values()], pd.Index(list(fits), name="candidate"))
     losses = (-scores if criterion.larger_is_better else scores).drop_vars("candidate")
     best = losses.fillna(np.inf).min("candidate")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from freqkit.engine import defaults, diagnosis
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import CellPeaks, occurrence_for
 from freqkit.engine.plan import Plan, block_size
-from freqkit.fields.cells import Cells, Covariates
+from freqkit.fields.cells import HELD, Cells, Covariates
 from freqkit.fields.mapping import map_cells
 from freqkit.fields.meaning import understood
 from freqkit.fields.results import FieldResults, Source
@@ -47,8 +48,8 @@ def fit_field(
     dist: FamilyLike | None = None,
     method: EstimatorLike = defaults.ESTIMATOR,
     *,
-    dim: Hashable | None = None,
-    fixed: Mapping[str, float] | None = None,
+    dim: Hashable | list[Hashable] | None = None,
+    fixed: Mapping[str, float | xr.DataArray] | None = None,
     tail: Tail | None = None,
     zeros: Zeros | None = None,
     threshold: ThresholdLike | None = None,
@@ -69,8 +70,9 @@ def fit_field(
         source: For a formula, a DataArray, or a Dataset that also holds covariates, shared or by cell.
         dist: The family; by default the GEV.
         method: The estimator.
-        dim: The dimension of the samples; by default ``time`` or ``year``.
-        fixed: As for `Model`.
+        dim: The dimension of the samples; by default ``time`` or ``year``. A list, such as
+            ``["member", "year"]``, pools the members of an ensemble.
+        fixed: As for `Model`; a DataArray gives each cell its own value.
         tail: As for `Model`.
         zeros: As for `Model`.
         threshold: As for `Model`, or a DataArray by cell. The peaks are the values that are not NaN.
@@ -90,6 +92,10 @@ def fit_field(
     for name in set(registry.estimator(method).options) & set(stated) - {"tail"}:
         options, stated[name] = options | ({} if stated[name] is None else {name: stated[name]}), None
     estimator = registry.estimator(method).with_options(**options)
+    if isinstance(dim, list):
+        for pooled in dim:
+            check_choice("dimension", pooled, given.dims)
+        given, dim, stated["per_year"] = given.stack(sample=dim), "sample", stated["per_year"] or 1
     values = _response(given, response_in(formula).strip("`") if formula else "")
     if dim is None:
         dim = next((name for name in ("time", "year") if name in values.dims), "time")
@@ -102,6 +108,10 @@ def fit_field(
     variables = {
         str(name): given[name] for name in (given.variables if isinstance(given, xr.Dataset) else given.coords)
     }
+    constants = {name: value for name, value in (fixed or {}).items() if not np.ndim(value)}
+    for name in sorted((fixed or {}).keys() - constants.keys()):
+        formula, values = _holding(formula, values, family, name, cast(xr.DataArray, (fixed or {})[name]))
+        variables[HELD + name] = values[HELD + name].broadcast_like(values).reset_coords(drop=True)
     shared = pd.DataFrame(index=values.get_index(dim))
     shared = with_time_fields(shared) if formula else shared
     if covariates is not None:
@@ -119,7 +129,7 @@ def fit_field(
         family,
         estimator,
         formula,
-        fixed,
+        {name: float(value) for name, value in constants.items()},
         meaning,
         zeros,
         Covariates(shared[[name for name in used if name not in own]], tuple(own)),
@@ -179,6 +189,19 @@ def build(
     )
     diagnosis.check_method(plan, model.batch, "observed")
     return model, Cells(plan, model.terms, covariates)
+
+
+def _holding(
+    formula: str | None, values: xr.DataArray, family: Distribution, name: str, held: xr.DataArray
+) -> tuple[str, xr.DataArray]:
+    """A parameter that is fixed by cell has an offset and no terms."""
+    check_choice("parameter", name, family.parameter_names)
+    link = family.parameters[family.parameter_names.index(name)].link
+    if not isinstance(held, xr.DataArray) or not set(held.dims) < set(values.dims):
+        raise DataError(f"{name} must be fixed at a number, or at a DataArray with one for each cell.")
+    held = held.reset_coords(drop=True).reindex_like(values)
+    part = f"{name} ~ 0 + offset({HELD}{name})"
+    return f"{formula or '~ 1'}; {part}", values.assign_coords({HELD + name: held.copy(data=link(held.to_numpy()))})
 
 
 def _response(data: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:

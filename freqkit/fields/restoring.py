@@ -1,5 +1,7 @@
 """Open a saved field."""
 
+import json
+
 import pandas as pd
 import xarray as xr
 
@@ -29,4 +31,7 @@ def restore_field(dataset: xr.Dataset) -> FieldResults:
     ]
     packed = xr.concat(parts, OUTPUT, coords="minimal", compat="override", combine_attrs="override")
     packed.name, packed.attrs = None, {}
-    return FieldResults(model, cells, packed, time, spec["units"], None)
+    field = FieldResults(model, cells, packed, time, spec["units"], None)
+    if "pooling" in dataset.attrs:
+        field.pooling, field.method = pd.DataFrame(json.loads(dataset.attrs["pooling"])), "pooled"
+    return field

@@ -1,6 +1,7 @@
 """The fits of every cell, as xarray objects."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
@@ -25,20 +26,26 @@ from freqkit.contracts import (
 from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import CellPeaks, WithZeros
-from freqkit.engine.periods import resolve_periods
+from freqkit.engine.periods import as_numbers, resolve_periods
 from freqkit.engine.plan import Plan, block_size
 from freqkit.engine.search import LikelihoodEstimator
-from freqkit.fields.cells import Asked, Cells, Covariates, Designs
+from freqkit.fields.cells import HELD, Asked, Cells, Covariates, Designs
 from freqkit.fields.mapping import OUTPUT, map_cells
+from freqkit.fields.places import places_of, sites_of
+from freqkit.fields.pooling import GROUPS
 from freqkit.fields.shuffling import pooled_pvalues, shuffles_for
 from freqkit.fitted.specification import Specification
 from freqkit.formulas.restriction import check_formula
 from freqkit.formulas.tables import TIME_FIELDS, covariate_frame
 from freqkit.messages.summary import Summary
+from freqkit.models.model import Model
+from freqkit.models.results import Results
 from freqkit.numerics import Array
 from freqkit.presentation import plots
 from freqkit.presentation.datasets import annotated, parameter_name
-from freqkit.presentation.summaries.field import summarize_field
+from freqkit.presentation.summaries.field import Digest, digest_field
+from freqkit.records.dates import years_of
+from freqkit.records.sample import Sample
 from freqkit.storage import recipes
 from freqkit.storage.files import write_dataset
 from freqkit.storage.samples import needs_version_2, plain_meaning
@@ -52,6 +59,7 @@ if TYPE_CHECKING:
 COVARIANCE_REPLICATES = 200
 DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='profile' is safer."
 ABSURD = 10
+SPECIAL_CASES = {"gev": "gumbel", "gpd": "exponential", "gno": "normal", "pearson3": "normal"}
 STATUS_NAMES = [str(status) for status in Status]
 FieldLimits: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "posterior", None]
 Inputs = list[tuple[xr.DataArray, str]]
@@ -96,7 +104,11 @@ class FieldResults:
         nobs: The number of values that each cell's family was fitted to.
         llf: Each cell's log-likelihood.
         aic: Each cell's AIC.
+        pooling: For a `pooled` field, by coefficient: the ``reach`` of its neighbours, and the ``share`` of it that is
+            the cell's own. Otherwise None.
     """
+
+    pooling: pd.DataFrame | None = None
 
     def __init__(
         self,
@@ -146,6 +158,126 @@ class FieldResults:
         criterion = registry.criterion(name).with_options(**options)
         found = self._map(partial(self._cells.criterion, criterion), self._data.inputs, 1, block_size(self._time.size))
         return found.isel({OUTPUT: 0}).rename(criterion.name)
+
+    def pooled(
+        self,
+        coords: Sequence[Hashable] | None = None,
+        *,
+        covariates: Mapping[str, xr.DataArray] | Sequence[str] = (),
+        fill: bool = False,
+    ) -> "FieldResults":
+        """The field with information shared between neighbours, as much as the data call for. It is held in memory.
+
+        Args:
+            coords: What places the cells, in one unit of length; by default latitude and longitude.
+            covariates: What else the coefficients vary with, such as elevation: coordinates, or arrays by name.
+            fill: Whether places without values get estimates too.
+        """
+        plan, source = self._cells.plan, self._data
+        if plan.occurrence.size or any(each.parameter.threshold for each in plan.structure.free):
+            raise DataError(
+                "Pooling takes block extremes without a mass at zero, and no family that starts with a jump."
+            )
+        (places, units), sites = places_of(self.llf, coords), sites_of(self.llf, covariates)
+        arrays = (array.broadcast_like(source.values).transpose(*self.llf.dims, dim) for array, dim in source.inputs)
+        years = years_of(source.values.get_index(source.dim))
+        groups = pd.factorize(np.arange(self._time.size) if years is None else years, sort=True)[0] % GROUPS
+        with np.errstate(all="ignore"):
+            columns = (array.to_numpy().reshape(self.llf.size, -1).astype(float, copy=False) for array in arrays)
+            packed, found = self._cells.pooled(groups, places, sites, self._model.sample.meaning.floor, fill, *columns)
+        like = self._packed.copy(data=packed.reshape(self._packed.shape))
+        field = FieldResults(self._model, self._cells, like, self._time, self._units, None)
+        chosen = {"reach": found.reaches, "units": units, "share": found.shares}
+        field.pooling, field.method = pd.DataFrame(chosen, self._model.coefficient_names), "pooled"
+        return field
+
+    def cell(self, **labels: Any) -> Results:
+        """The ordinary fit of one cell, which the labels select as xarray's ``sel`` does."""
+        source, plan = self._data, self._cells.plan
+        if source.facts is not None:
+            raise DataError("A cell of peaks is fitted from its own peaks; select it from them, and use fk.fit.")
+        if (values := source.values.sel(labels)).ndim != 1:
+            raise DataError(f"That leaves the dimensions {values.dims}; name one cell.")
+        meaning = self._model.sample.meaning
+        sample = replace(Sample.of(values.compute().assign_attrs(units=self._units)), meaning=meaning)
+        options: Any = {"fixed": self._model.fixed or None, "zeros": plan.occurrence.zeros}
+        if self._model.formula is None:
+            return Model(sample, self.dist, **options).fit(plan.estimator)
+        own = {name: array.broadcast_like(source.values).sel(labels).to_numpy() for name, array in source.own.items()}
+        table = self._cells.covariates.shared.assign(**own, **{"": values.to_numpy()})
+        table.attrs = {"units": self._units}
+        options |= {"tail": meaning.tail, "per_year": meaning.per_year}
+        formula = f"_value ~{self._model.formula.partition('~')[2]}"
+        return Model.from_formula(formula, table.rename(columns={"": "_value"}), self.dist, **options).fit(
+            plan.estimator
+        )
+
+    def compare_lr_test(self, restricted: "FieldResults") -> xr.Dataset:
+        """Each cell's likelihood-ratio ``statistic`` against a nested field, and its chi-squared ``pvalue``.
+
+        With under some 50 years those run small; to find trends over a map, use `significance`.
+        """
+        if not all(
+            each.pooling is None and registry.estimator(each.method).maximizes_likelihood for each in (self, restricted)
+        ):
+            raise DataError("A likelihood-ratio test needs both fields fitted by maximum likelihood, and not pooled.")
+        mine, theirs = (
+            {name.removesuffix(".Intercept").removeprefix("log_") for name in each.params["coefficient"].to_numpy()}
+            for each in (self, restricted)
+        )
+        if not theirs < mine or restricted.dist.name not in (self.dist.name, SPECIAL_CASES.get(self.dist.name)):
+            raise DataError("The restricted field is not nested in this one; call the test on the larger model.")
+        statistic = (2 * (self.llf - restricted.llf)).clip(0).where(self.nobs == restricted.nobs)
+        pvalue = xr.apply_ufunc(special.chdtrc, len(mine) - len(theirs), statistic, dask="parallelized")
+        return xr.Dataset({"statistic": statistic, "pvalue": pvalue}, attrs={"df": len(mine) - len(theirs)})
+
+    def level_change(
+        self,
+        periods: Numbers | None,
+        at: CovariatesLike,
+        baseline: CovariatesLike,
+        relative: bool = False,
+        ci: Literal["auto", "profile", "delta", None] = "auto",
+        alpha: float = 0.05,
+    ) -> xr.Dataset:
+        """By ``period``: the ``change`` in the level from the baseline, with ``se``, ``lower`` and ``upper``.
+
+        If ``relative`` it is a share of the baseline's level.
+        """
+        check_choice("ci", ci, ["auto", "profile", "delta", None])
+        check_alpha(alpha)
+        years, frequency = resolve_periods(periods, None, self._cells.plan.occurrence, 1.0)
+        where, asked = self._both(at, baseline), partial(_changes, self._cells.plan, frequency, relative)
+        change = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], len(years))
+        ci = ("profile" if self._has_profile else "delta") if ci == "auto" else ci
+        se = (
+            self._evaluate(self._cells.error, asked, where, self._with_covariance, len(years))
+            if ci
+            else change * np.nan
+        )
+        lower, upper = (change + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
+        if ci == "profile":
+            lower, upper = self._profile(asked, where, alpha, len(years))
+        columns = {"change": change, "se": se, "lower": lower, "upper": upper}
+        units = {"units": unit} if (unit := "1" if relative else self._units) else {}
+        found = {name: _unfolded(array, None, years).assign_attrs(units) for name, array in columns.items()}
+        return xr.Dataset(found, attrs={"ci": ci or "none", "alpha": alpha})
+
+    def return_period(self, values: Numbers | xr.DataArray, at: CovariatesLike | None = None) -> xr.DataArray:
+        """Of some values, or of a map of them such as one storm's."""
+        return cast(xr.DataArray, np.exp(-self._rarity(values, self._at(at), False)[0])).rename("period")
+
+    def probability_ratio(
+        self, values: Numbers | xr.DataArray, at: CovariatesLike, baseline: CovariatesLike, alpha: float = 0.05
+    ) -> xr.Dataset:
+        """How many times likelier the values are than in the baseline: ``ratio``, ``lower`` and ``upper``.
+
+        The limits are the delta method's on the log scale, and NaN for an infinite ratio; a `cell` has the profile's.
+        """
+        check_alpha(alpha)
+        logs, se = self._rarity(values, self._both(at, baseline), True)
+        reach = special.ndtri(1 - alpha / 2) * se
+        return xr.Dataset({"ratio": np.exp(logs), "lower": np.exp(logs - reach), "upper": np.exp(logs + reach)})
 
     def significance(
         self, coefficient: str, fdr: float = 0.05, *, test: Literal["auto", "wald"] = "auto", seed: int = defaults.SEED
@@ -287,38 +419,70 @@ class FieldResults:
 
     def summary(self) -> Summary:
         """How many cells have each status, and the spread of each estimate. This computes a lazy field."""
-        codes, params = xr.Dataset({"codes": self._codes, "params": self.params}).compute().values()
-        return summarize_field(self._model, self.method, codes, params, self._time, self._units)
+        title, facts, tables, notes = self._digest
+        return Summary(title, facts=facts, tables=tables, notes=notes)
 
     def plot(
         self,
-        coefficient: str | None = None,
+        coefficient: str | xr.DataArray | None = None,
         *,
-        period: float | None = None,
+        period: Numbers | None = None,
         at: CovariatesLike | None = None,
+        stipple: xr.DataArray | None = None,
         ax: "Axes | None" = None,
         **style: Any,
     ) -> "Axes":
-        """Map a coefficient (by default the first), or the level of a ``period``; ``style`` goes to xarray's plot."""
-        if period is None:
-            check_choice(
-                "coefficient", name := coefficient or self._model.coefficient_names[0], self._model.coefficient_names
-            )
-            shown = self.params.sel(coefficient=name, drop=True).rename(name)
+        """Map a coefficient, the ``"status"``, an array of your own, or the levels of ``period``.
+
+        By default that is the 100-year level, at the last row's covariates. Cells without values stay blank, and those
+        without a fit are grey. ``stipple`` dots cells, as the significant ones. Several periods or members give panels.
+        ``style`` goes to xarray's plot; for a projection, give a Cartopy ``ax`` and ``transform=``.
+        """
+        if isinstance(coefficient, xr.DataArray):
+            shown = coefficient
+        elif coefficient == "status":
+            return plots.maps.draw_kinds(self._codes.where(self.nobs > 0).rename("status"), STATUS_NAMES, ax, style)
+        elif coefficient is not None and period is None:
+            check_choice("coefficient", coefficient, self._model.coefficient_names)
+            shown = self.params.sel(coefficient=coefficient, drop=True).rename(coefficient)
+            shown.attrs = {"units": units} if (units := self._units_of(coefficient)) else {}
         else:
-            shown = self.return_level(period, at, ci=None)["level"].assign_attrs(
-                long_name=f"{self._model.sample.meaning.period(period)} level"
-            )
-        return plots.maps.draw(shown, ax, style)
+            periods = 100 if period is None else period
+            name = "return" if np.ndim(periods) else self._model.sample.meaning.period(cast(float, periods))
+            shown = self.return_level(periods, self._last_row if at is None else at, ci=None)["level"]
+            shown.attrs["long_name"] = f"{name} level"
+        return plots.maps.draw(shown, ax, style, (self._codes > Status.LIMIT) & (self.nobs > 0), stipple)
+
+    def report(
+        self, path: PathLike, *, period: float = 100, at: CovariatesLike | None = None, title: str | None = None
+    ) -> None:
+        """Write the summary with maps of a level and of each coefficient, as ``.html``; or its tables, as ``.xlsx``."""
+        from freqkit.presentation.reports.field import write_field_report
+
+        maps = {f"The {self._model.sample.meaning.period(period)} level.": partial(self.plot, period=period, at=at)}
+        maps |= {
+            f"{name}.": partial(self.plot, name)
+            for name in (*self._model.coefficient_names, "status")
+            if "Intercept" not in name
+        }
+        write_field_report(self._digest, maps, path, title)
 
     def save(
-        self, path: PathLike, periods: Numbers | None = None, at: CovariatesLike | None = None, **options: Any
+        self,
+        path: PathLike,
+        periods: Numbers | None = None,
+        at: CovariatesLike | None = None,
+        *,
+        extras: xr.Dataset | None = None,
+        **options: Any,
     ) -> None:
         """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`.
 
-        With ``periods``, the file also holds what `to_dataset` gives for these arguments, for other programs.
+        With ``periods``, the file also holds what `to_dataset` gives for these arguments, for other programs;
+        and it holds any ``extras``, such as the `significance`.
         """
-        extras = xr.Dataset() if periods is None else self.to_dataset(periods, at, **options)
+        levels = xr.Dataset() if periods is None else self.to_dataset(periods, at, **options)
+        extras = levels if extras is None else levels.assign(extras.data_vars)
         model, cells, occurrence = self._model, self._cells, self._cells.plan.occurrence
         if model.formula is not None:
             check_formula(model.formula, model.dist, list(model.covariates.columns))
@@ -350,9 +514,39 @@ class FieldResults:
         if self._time.name in extras.coords and not extras[self._time.name].variable.equals(self._time.variable):
             extras = extras.rename({self._time.name: f"at_{self._time.name}"})
         dataset = dataset.assign(extras.drop_vars(variables, errors="ignore").data_vars).assign_attrs(extras.attrs)
-        newer = needs_version_2(model.sample.meaning) or model.has_special_terms
+        if self.pooling is not None:
+            dataset.attrs["pooling"] = self.pooling.to_json()
+        newer = self.pooling is not None or needs_version_2(model.sample.meaning) or model.has_special_terms
         _point_to_projection(dataset)
         write_dataset(dataset.drop_encoding(), path, "field", 2 if newer else 1)
+
+    @property
+    def _digest(self) -> Digest:
+        codes, params = xr.Dataset({"codes": self._codes, "params": self.params}).compute().values()
+        return digest_field(self._model, self.method, codes, params, self._time, self._units, self.pooling)
+
+    @property
+    def _last_row(self) -> CovariatesLike | None:
+        if not self._cells.terms:
+            return None
+        own = (
+            {name: array.isel({self._data.dim: -1}, drop=True) for name, array in self._data.own.items()}
+            if self._source
+            else {}
+        )
+        return (
+            {**self._cells.covariates.shared.dropna().iloc[-1], **own}
+            if self._cells.covariates.shared.shape[1]
+            else own
+        )
+
+    def _units_of(self, coefficient: str) -> str | None:
+        name, _, term = coefficient.partition(".")
+        is_amount = any(each.name == name and each.in_data_units for each in self.dist.parameters)
+        if not term or term == "Intercept":
+            return self._units if is_amount else None
+        step = "year" if term == "year" else f"unit of {term}"
+        return f"{self._units if is_amount and self._units else 'change'} per {step}"
 
     @property
     def _flags(self) -> xr.DataArray:
@@ -362,7 +556,7 @@ class FieldResults:
     @property
     def _data(self) -> Source:
         if self._source is None:
-            raise DataError("This needs the data, which a saved field does not hold; fit the field again.")
+            raise DataError("This needs the data, which a saved or pooled field does not hold; fit the field again.")
         return self._source
 
     @cached_property
@@ -388,6 +582,12 @@ class FieldResults:
     def _at(self, at: Any) -> At:
         if not self._cells.terms:
             return self._anywhere
+        # What is fixed by cell is a covariate that the field itself holds.
+        held = {
+            name: self.llf[name].reset_coords(drop=True) for name in self._cells.covariates.own if name.startswith(HELD)
+        }
+        if held and (at is not None or len(held) == self._model.covariates.shape[1]):
+            at = held | ({} if at is None else dict(at.items()))
         if at is None:
             own = self._data.inputs[1:] if self._cells.covariates.own else []
             return At(self._cells.covariates, own, self._time)
@@ -424,9 +624,41 @@ class FieldResults:
             return False
         return bayesian and ci in ("auto", "posterior", None)
 
-    def _profile(self, asked: Asked, at: At, alpha: float, width: int) -> tuple[xr.DataArray, xr.DataArray]:
+    @property
+    def _has_profile(self) -> bool:
         plan = self._cells.plan
-        if not isinstance(plan.estimator, LikelihoodEstimator) or plan.occurrence.size:
+        return self._source is not None and isinstance(plan.estimator, LikelihoodEstimator) and not plan.occurrence.size
+
+    def _both(self, at: CovariatesLike, baseline: CovariatesLike) -> At:
+        """Two climates, as two rows."""
+        if not self._cells.terms:
+            raise DataError("This field has no covariates, so nothing changes; fit a formula such as '~ year'.")
+        now, then = self._at(at), self._at(baseline)
+        if now.rows is not None or then.rows is not None or now.covariates.own != then.covariates.own:
+            raise DataError("at= and baseline= must each give one value of each covariate, in the same form.")
+        pairs = zip(now.arrays, then.arrays, strict=True)
+        frame = pd.concat([now.covariates.shared, then.covariates.shared], ignore_index=True)
+        return At(
+            Covariates(frame, now.covariates.own), [(xr.concat([a[0], b[0]], "_row"), "_row") for a, b in pairs], None
+        )
+
+    def _rarity(self, values: Numbers | xr.DataArray, at: At, ratio: bool) -> list[xr.DataArray]:
+        """Logs of frequencies or of their ratios, and their errors."""
+        is_map = isinstance(values, xr.DataArray) and set(values.dims) <= set(self.llf.dims)
+        levels = (
+            cast(xr.DataArray, values).expand_dims("value")
+            if is_map
+            else xr.DataArray(as_numbers(values, "value"), dims="value")
+        )
+        width = levels.sizes["value"] * (1 if ratio else len(at.covariates.shared))
+        inputs = [*self._with_covariance, (levels.reset_coords(drop=True), "value"), *at.arrays]
+        found = self._map(partial(self._cells.rarity, at.covariates, ratio), inputs, 2 * width, block_size(8 * width))
+        parts = (found.isel({OUTPUT: part}) for part in (slice(width), slice(width, None)))
+        labels = None if is_map else levels.to_numpy()
+        return [_unfolded(part, at.rows, labels, "value") for part in parts]
+
+    def _profile(self, asked: Asked, at: At, alpha: float, width: int) -> tuple[xr.DataArray, xr.DataArray]:
+        if self._data and not self._has_profile:
             raise DataError("A field's profile needs a likelihood, and no peaks or mass at zero; use ci='bootstrap'.")
         job = partial(self._cells.profile, asked, at.covariates, alpha, width)
         found = self._map(job, self._data.inputs + at.arrays, 2 * width, block_size(8 * width * self._time.size))
@@ -489,14 +721,22 @@ def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:
     return Levels(plan, np.tile(frequency, rows), repeated)
 
 
+def _changes(plan: Plan, frequency: Array, relative: bool, designs: Designs) -> Target:
+    def changes(coefficients: Array) -> Array:
+        now, then = np.split(_levels(plan, frequency, designs).function(coefficients), 2, axis=-1)
+        return np.where(then > 0, now / then - 1, np.nan) if relative else now - then
+
+    return Target(changes)
+
+
 def _reported(plan: Plan, designs: Designs) -> Target:
     return Target(lambda coefficients: reported(plan.structure, coefficients, {}))
 
 
-def _unfolded(array: xr.DataArray, rows: xr.DataArray | None, periods: Array) -> xr.DataArray:
+def _unfolded(array: xr.DataArray, rows: xr.DataArray | None, periods: Array, name: str = "period") -> xr.DataArray:
     """Split the last axis into the rows of covariates and the periods, whichever there are."""
     axes = {} if rows is None else {rows.dims[0]: rows.variable}
-    axes |= {} if periods is None else {"period": xr.Variable("period", periods)}
+    axes |= {} if periods is None else {name: xr.Variable(name, periods)}
     data = array.data.reshape((*array.shape[:-1], *(axis.size for axis in axes.values())))
     return xr.DataArray(data, array.coords, (*array.dims[:-1], *axes)).assign_coords(axes)
 

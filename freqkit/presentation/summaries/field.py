@@ -7,13 +7,21 @@ import xarray as xr
 from freqkit.contracts import Status
 from freqkit.fitted.specification import Specification
 from freqkit.messages.note import Note
-from freqkit.messages.summary import Summary
 from freqkit.presentation.notes import term_notes
 
+Digest = tuple[str, dict[str, object], dict[str, pd.DataFrame], list[str]]
 
-def summarize_field(
-    model: Specification, method: str, codes: xr.DataArray, params: xr.DataArray, time: xr.DataArray, units: str | None
-) -> Summary:
+
+def digest_field(
+    model: Specification,
+    method: str,
+    codes: xr.DataArray,
+    params: xr.DataArray,
+    time: xr.DataArray,
+    units: str | None,
+    pooling: pd.DataFrame | None,
+) -> Digest:
+    """The title, facts, tables and notes."""
     statuses, names = np.ravel(codes).astype(int), model.coefficient_names
     counts = pd.DataFrame({"cells": np.bincount(statuses, minlength=len(Status))}, [*map(str, Status)])
     estimates = pd.DataFrame(params.to_numpy().reshape(-1, len(names))[statuses == Status.CONVERGED], columns=names)
@@ -25,14 +33,18 @@ def summarize_field(
         "Formula": model.formula,
         "Units": units,
     }
-    return Summary(
-        f"{model.dist.name} fitted by {method} in each cell",
-        facts={name: value for name, value in facts.items() if value},
-        tables={"Statuses": counts, "Estimates in the converged cells": spread},
-        notes=[
-            *model.sample.meaning.doubts,
-            Note("Degenerate cells are empty, constant or too short."),
-            *filter(None, [model.dist.convention]),
-            *term_notes(model),
-        ],
+    tables = {"Statuses": counts, "Estimates in the converged cells": spread}
+    notes = [*model.sample.meaning.doubts, Note("Degenerate cells are empty, constant or too short.")]
+    if pooling is not None:
+        tables["Pooling"] = pooling
+        notes.append(
+            Note("A coefficient is the cell's own by that share, and else its neighbours' within about that reach.")
+        )
+    return (
+        f"{model.dist.name} fitted by {method} in each cell"
+        if pooling is None
+        else f"{model.dist.name}, pooled over neighbours",
+        {name: value for name, value in facts.items() if value},
+        tables,
+        [*notes, *filter(None, [model.dist.convention]), *term_notes(model)],
     )
