@@ -102,6 +102,12 @@ def test_maps_and_the_report(tmp_path):
         "period = 10",
         "period = 100",
     ]
+    assert len(field.plot(add_colorbar=False).figure.axes) == 1
+    panels = field.plot(period=[10, 100], robust=True, cbar_kwargs={"label": "rain"}).figure.axes
+    assert (panels[0].collections[0].get_clim(), panels[2].get_ylabel()) == (
+        panels[1].collections[0].get_clim(),
+        "rain",
+    )
     stations = (
         RAIN[:, 0]
         .rename(x="station")

@@ -40,21 +40,24 @@ def draw(
         raise DataError(f"A map needs one or two dimensions, not {shown.dims}; give one row in at=, or select first.")
     axes = [ax] if ax else _panels(count)
     style = _scale(shown, style) | style
-    labels = style.pop("labels", None)
+    labels, has_bar, meshes = style.pop("labels", None), style.pop("add_colorbar", True), []
+    units, name = shown.attrs.get("units"), shown.attrs.get("long_name", shown.name)
+    bar_style = {"label": f"{name} [{units}]" if units else name, "extend": "neither" if labels else "both"}
+    bar_style |= style.pop("cbar_kwargs", {})
     for i, panel in enumerate(axes):
         pick = dict.fromkeys(beyond, i)
         layers = (
             None if each is None else each.squeeze(drop=True).isel(pick, missing_dims="ignore")
             for each in (failed, stipple)
         )
-        mesh = _layers(panel, shown.isel(pick), x, y, style, *layers)
+        meshes.append(_layers(panel, shown.isel(pick), x, y, style, *layers))
+        # One bar stands for all the panels, whatever the style.
+        meshes[i].set(norm=meshes[0].norm, cmap=meshes[0].cmap)
         panel.set_title(f"{beyond[0]} = {shown[beyond[0]].to_numpy()[i]}" if beyond else "", fontsize="medium")
-    units, name = shown.attrs.get("units"), shown.attrs.get("long_name", shown.name)
-    bar = axes[0].figure.colorbar(
-        mesh, ax=axes, label=f"{name} [{units}]" if units else name, extend="neither" if labels else "both"
-    )
-    if labels:
-        bar.set_ticks(range(len(labels)), labels=labels)
+    if has_bar:
+        bar = axes[0].figure.colorbar(meshes[0], ax=axes, **bar_style)
+        if labels:
+            bar.set_ticks(range(len(labels)), labels=labels)
     for each in axes[0].figure.axes:
         legible(each)
     return axes[0]
@@ -105,13 +108,13 @@ def _layers(
         ax.set(xlabel=x, ylabel=y)
         return ax.scatter(values[x], values[y], c=values, **{"s": 22, **options})
 
+    mesh = paint(shown, **style)
     if failed is not None and failed.any():
         paint(
             shown.copy(data=np.where(failed.transpose(*shown.dims), 1.0, np.nan)),
             cmap=colors.ListedColormap(["0.6"]),
             **placing,
         )
-    mesh = paint(shown, **style)
     if stipple is not None:
         across, up, marked = (
             each.broadcast_like(shown).transpose(*shown.dims).to_numpy() for each in (shown[x], shown[y], stipple)
