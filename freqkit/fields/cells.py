@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from freqkit.contracts import Batch, Criterion, DataError, Status, offset_of
+from freqkit.contracts import Batch, Criterion, DataError, Status, Structure, offset_of
 from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.occurrence import CellPeaks
 from freqkit.engine.plan import Fits, Plan
@@ -108,14 +108,6 @@ class Cells:
     ) -> tuple[Array, Pooled]:
         """As `fit`, for all cells at once."""
         structure, (batch, basis) = self.plan.structure, self._batch(values, own)
-        common = np.eye(self.size)
-        if basis is not None:
-            # One basis for all cells, so that their coefficients mean the same, with the mean level first.
-            common = np.median(basis * np.sign(np.einsum("cpp->cp", basis))[:, None], axis=0)
-            turn, designs = np.linalg.solve(basis, common), dict(batch.designs)
-            for each in (each for each in structure.free if each.modelled):
-                designs[each.parameter.name] = turn[:, each.columns, each.columns].mT @ designs[each.parameter.name]
-            batch = replace(batch, designs=designs)
         usable = (batch.nobs > self.size + 1) & (batch.max > batch.min) & ~self.plan.impossible(batch).any(axis=1)
         if len(sources := np.flatnonzero(usable)) < FEWEST_POOLED or not np.ptp(places[sources], axis=0).any():
             raise DataError(
@@ -123,11 +115,15 @@ class Cells:
             )
         if np.isnan(sites[sources]).any():
             raise DataError("Some cells with values lack a covariate; fill it in, or mask those cells.")
+        common = np.eye(self.size)[None]
+        if basis is not None:
+            batch, common = _on_one_footing(structure, batch, basis, sources)
         found = Pool(structure, batch.take(sources), groups, places, sources, sites, floor=floor).run(fill=fill)
-        status = np.where(np.isfinite(found.coefficients).all(axis=1), Status.CONVERGED, Status.DEGENERATE)
+        coefficients = (common @ found.coefficients[..., None])[..., 0]
+        status = np.where(np.isfinite(coefficients).all(axis=1), Status.CONVERGED, Status.DEGENERATE)
         llf = np.where(usable, log_likelihood(structure, batch, found.coefficients), np.nan)
-        covariance = (common @ found.covariance @ common.T).reshape(len(values), -1)
-        return np.column_stack([status, batch.nobs, llf, found.coefficients @ common.T, covariance]), found
+        covariance = (common @ found.covariance @ common.mT).reshape(len(values), -1)
+        return np.column_stack([status, batch.nobs, llf, coefficients, covariance]), found
 
     def rarity(
         self, at: Covariates, ratio: bool, coefficients: Array, covariance: Array, values: Array, *own: Array
@@ -252,6 +248,19 @@ class _ByWalk(Target):
         if all(len(design) == 1 for design in self._designs.values()):
             return target.each(coefficients, self._which[which])
         return Target.each(target, coefficients, self._which[which])
+
+
+def _on_one_footing(structure: Structure, batch: Batch, basis: Array, sources: Rows) -> tuple[Batch, Array]:
+    """Designs whose slopes mean the same in all cells, each about the cell's own mean; and their bases."""
+    signed = basis * np.sign(np.einsum("cpp->cp", basis))[:, None]
+    turn = np.linalg.solve(basis, np.median(signed if len(basis) == 1 else signed[sources], axis=0))
+    designs, unknown = dict(batch.designs), np.zeros(len(basis), bool)
+    for each in structure.free:
+        if each.modelled and (block := turn[:, each.columns, each.columns]).size:
+            block[:, 0, 1:] = 0
+            designs[each.parameter.name] = block.mT @ designs[each.parameter.name]
+            unknown |= orthogonalize(designs[each.parameter.name])[1].any(axis=1)
+    return replace(batch, designs=designs), np.where(unknown[:, None, None], np.nan, basis @ turn)
 
 
 def _of_peaks(batch: Batch, values: Array, facts: Array, side: int) -> Batch:

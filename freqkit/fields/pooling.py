@@ -5,10 +5,12 @@ estimate here is one scoring step from the pooled values, which unlike a short r
 exists. Neighbours share storms, so both the amount of pooling and the errors come from how groups of years differ.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from freqkit.contracts import Batch, Structure
 from freqkit.engine.likelihood import contributions
@@ -23,6 +25,8 @@ OUTERMOST = (1e-3, 1e-4)
 # Likewise, in a usual value's scores.
 LARGEST_SCORE = 8.0
 LONGEST_STEP = 0.5
+_SCORES, _WEIGHTS = special.roots_hermitenorm(5)
+NODES, NODE_WEIGHTS = special.ndtr(_SCORES), _WEIGHTS / _WEIGHTS.sum()
 
 
 class Pooled(NamedTuple):
@@ -45,7 +49,7 @@ class Sizes:
     @classmethod
     def of(cls, structure: Structure, start: Array, *, floor: bool) -> "Sizes":
         proportional, shifted = np.zeros((2, structure.size), bool)
-        for each in structure.free:
+        for each in (each for each in structure.free if each.columns.stop > each.columns.start):
             proportional[each.columns] = each.parameter.in_data_units and each.link.name == "identity"
             shifted[each.columns.start] = each.parameter.in_data_units and each.link.name == "log"
         is_amount = bool(proportional[0])
@@ -102,8 +106,6 @@ class Pool:
             ).diagonal()
             * 100
         )
-        # Evenly spread chances, in an order that follows no covariate, give the expected information.
-        self.chances = (np.argsort(np.argsort(np.arange(len(groups)) * 0.6180339887 % 1)) + 0.5) / len(groups)
         self.information = np.empty((len(sources), structure.size, structure.size))
         self.reaches = reaches(places[sources])
         self.wide = self._smoother(self.reaches[min(2, len(self.reaches) - 1)])
@@ -161,6 +163,15 @@ class Pool:
         base, *moved = contributions(self.structure, part, self.sizes.coefficients(self.shapes[rows] + steps))
         return np.nan_to_num(np.stack(moved - base, axis=-1) / (1e-7 * self.units), posinf=0, neginf=0)
 
+    def _expected(self, part: Batch, rows: Rows, quantile: Callable[[Array], Array]) -> Array:
+        """The information, by quadrature over each year's distribution; without terms one year stands for all."""
+        if not part.designs:
+            scores = self._scores(replace(part, values=quantile(NODES[None])), rows)
+            return (scores.mT * NODE_WEIGHTS) @ scores * self.weights[rows, None, None]
+        at_nodes = (np.where(part.present, quantile(node), np.nan) for node in NODES[:, None, None])
+        each = (self._scores(replace(part, values=values), rows) for values in at_nodes)
+        return np.tensordot(NODE_WEIGHTS, [scores.mT @ scores for scores in each], 1)
+
     def _steps(self, *, renew: bool) -> tuple[Array, Array, Array]:
         """Each coefficient's estimate, given the later ones; its error's parts by group; and their pull on it."""
         count, size = self.shapes.shape
@@ -170,10 +181,7 @@ class Pool:
             fitted = self.structure.frozen(self.sizes.coefficients(self.shapes[rows]), part.designs)
             values = np.clip(part.values, fitted.ppf(OUTERMOST[0]), fitted.isf(OUTERMOST[1]))
             if renew:
-                scores = self._scores(
-                    replace(part, values=fitted.ppf(self.chances + 0 * self.weights[rows, None])), rows
-                )
-                self.information[rows] = scores.mT @ scores * (self.weights[rows, None, None] / len(self.chances))
+                self.information[rows] = self._expected(part, rows, fitted.ppf)
             scores = self._scores(replace(part, values=values), rows)
             usual = np.sqrt(np.einsum("cpp->cp", self.information[rows]) / self.weights[rows, None])[:, None]
             scores /= np.fmax(np.abs(scores / usual).max(axis=-1, keepdims=True) / LARGEST_SCORE, 1)

@@ -58,6 +58,8 @@ if TYPE_CHECKING:
 # For the covariance of an estimator that gives none: a standard error is then good to about 5%.
 COVARIANCE_REPLICATES = 200
 DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='profile' is safer."
+DELTA_INSTEAD = "so these are delta limits, which are too low on the upper side"
+PROFILED_ROWS = 5
 ABSURD = 10
 SPECIAL_CASES = {"gev": "gumbel", "gpd": "exponential", "gno": "normal", "pearson3": "normal"}
 STATUS_NAMES = [str(status) for status in Status]
@@ -174,10 +176,10 @@ class FieldResults:
             fill: Whether places without values get estimates too.
         """
         plan, source = self._cells.plan, self._data
+        if plan.occurrence.tail == "lower":
+            raise DataError("Pooling takes maxima; for minima such as cold extremes, fit and pool their negatives.")
         if plan.occurrence.size or any(each.parameter.threshold for each in plan.structure.free):
-            raise DataError(
-                "Pooling takes block extremes without a mass at zero, and no family that starts with a jump."
-            )
+            raise DataError("Pooling takes block maxima without a mass at zero, and no family that starts with a jump.")
         (places, units), sites = places_of(self.llf, coords), sites_of(self.llf, covariates)
         arrays = (array.broadcast_like(source.values).transpose(*self.llf.dims, dim) for array, dim in source.inputs)
         years = years_of(source.values.get_index(source.dim))
@@ -227,6 +229,8 @@ class FieldResults:
         )
         if not theirs < mine or restricted.dist.name not in (self.dist.name, SPECIAL_CASES.get(self.dist.name)):
             raise DataError("The restricted field is not nested in this one; call the test on the larger model.")
+        if not _same_data(self._witnesses, restricted._witnesses):  # noqa: SLF001
+            raise DataError("The two fields were fitted to different data; fit both to the same values.")
         statistic = (2 * (self.llf - restricted.llf)).clip(0).where(self.nobs == restricted.nobs)
         pvalue = xr.apply_ufunc(special.chdtrc, len(mine) - len(theirs), statistic, dask="parallelized")
         return xr.Dataset({"statistic": statistic, "pvalue": pvalue}, attrs={"df": len(mine) - len(theirs)})
@@ -242,14 +246,14 @@ class FieldResults:
     ) -> xr.Dataset:
         """By ``period``: the ``change`` in the level from the baseline, with ``se``, ``lower`` and ``upper``.
 
-        If ``relative`` it is a share of the baseline's level.
+        If ``relative`` it is a share of the baseline's level, and NaN where that is not positive.
         """
         check_choice("ci", ci, ["auto", "profile", "delta", None])
         check_alpha(alpha)
         years, frequency = resolve_periods(periods, None, self._cells.plan.occurrence, 1.0)
         where, asked = self._both(at, baseline), partial(_changes, self._cells.plan, frequency, relative)
         change = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], len(years))
-        ci = ("profile" if self._has_profile else "delta") if ci == "auto" else ci
+        ci = self._default_limits(1) if ci == "auto" else ci
         se = (
             self._evaluate(self._cells.error, asked, where, self._with_covariance, len(years))
             if ci
@@ -301,8 +305,9 @@ class FieldResults:
             p = xr.apply_ufunc(special.erfc, abs(z) / np.sqrt(2), dask="parallelized")
             if test == "auto" and term not in ("", "Intercept"):
                 warn(
-                    "This term cannot be shuffled, as a saved field holds no data and a lone term has no model without "
-                    "it. Wald's test stands in, and flags far too many cells; fit again, or give test='wald'."
+                    "This term cannot be shuffled, as a saved or pooled field holds no data and a lone term has no "
+                    "model without it. Wald's test stands in, and flags far too many cells; test the field as it was "
+                    "fitted, or give test='wald'."
                 )
         whole, dims = p.chunk(-1) if p.chunks else p, [p.dims]
         q = xr.apply_ufunc(
@@ -340,8 +345,9 @@ class FieldResults:
         ``at`` maps covariates to numbers, sequences or, for those that differ by cell, DataArrays. By default
         it is the data's. The bootstrap adds ``lost``, each cell's count of resamples without a fit.
 
-        ``"auto"`` is the delta method, or for a Bayesian field the ``"posterior"``, whose median is then the level.
-        That draws from each cell's posterior again, and adds how many ``effective`` draws it is worth.
+        ``"auto"`` is the ``"profile"`` for a likelihood, with the data at hand and up to five rows of covariates, and
+        else ``"delta"``. For a Bayesian field it is the ``"posterior"``, whose median is then the level. That draws
+        from each cell's posterior again, and adds how many ``effective`` draws it is worth.
         """
         check_choice("ci", ci, get_args(FieldLimits))
         check_alpha(alpha)
@@ -354,7 +360,7 @@ class FieldResults:
             level, se, lower, upper = (found.isel({OUTPUT: slice(i * width, (i + 1) * width)}) for i in range(4))
             se, lower, upper = (each if ci else each * np.nan for each in (se, lower, upper))
             ci, extra = ci and "posterior", {"effective": found.isel({OUTPUT: -1})}
-        elif (ci := "delta" if ci == "auto" else ci) == "bootstrap":
+        elif (ci := self._default_limits(len(where.covariates.shared)) if ci == "auto" else ci) == "bootstrap":
             check_count("replicates", replicates, 2)
             check_count("seed", seed, 0)
             check_tails(replicates, alpha)
@@ -449,8 +455,9 @@ class FieldResults:
         else:
             periods = 100 if period is None else period
             name = "return" if np.ndim(periods) else self._model.sample.meaning.period(cast(float, periods))
-            shown = self.return_level(periods, self._last_row if at is None else at, ci=None)["level"]
-            shown.attrs["long_name"] = f"{name} level"
+            levels = self.return_level(periods, self._last_row if at is None else at, ci=None)
+            climate = f" at {levels.attrs['at']}" if "at" in levels.attrs else ""
+            shown = levels["level"].assign_attrs(long_name=f"{name} level{climate}")
         return plots.maps.draw(shown, ax, style, (self._codes > Status.LIMIT) & (self.nobs > 0), stipple)
 
     def report(
@@ -556,7 +563,8 @@ class FieldResults:
     @property
     def _data(self) -> Source:
         if self._source is None:
-            raise DataError("This needs the data, which a saved or pooled field does not hold; fit the field again.")
+            remedy = "fit the field again" if self.pooling is None else "ask the field that it was pooled from"
+            raise DataError(f"This needs the data, which a saved or pooled field does not hold; {remedy}.")
         return self._source
 
     @cached_property
@@ -627,7 +635,22 @@ class FieldResults:
     @property
     def _has_profile(self) -> bool:
         plan = self._cells.plan
-        return self._source is not None and isinstance(plan.estimator, LikelihoodEstimator) and not plan.occurrence.size
+        return isinstance(plan.estimator, LikelihoodEstimator) and not plan.occurrence.size and self.pooling is None
+
+    @property
+    def _witnesses(self) -> list[xr.DataArray]:
+        return [self.nobs, *([self._source.values] if self._source else [])]
+
+    def _default_limits(self, rows: int) -> Literal["profile", "delta"]:
+        if not self._has_profile:
+            return "delta"
+        if self._source is None:
+            warn(f"A loaded field has no data to profile, {DELTA_INSTEAD}; save it with periods=, or give ci='delta'.")
+        elif rows > PROFILED_ROWS:
+            warn(f"Profiles of {rows} rows take long, {DELTA_INSTEAD}; give at=, ci='profile' or ci='delta'.")
+        else:
+            return "profile"
+        return "delta"
 
     def _both(self, at: CovariatesLike, baseline: CovariatesLike) -> At:
         """Two climates, as two rows."""
@@ -707,6 +730,12 @@ class FieldResults:
         )
         _point_to_projection(dataset)
         return dataset
+
+
+def _same_data(first: list[xr.DataArray], second: list[xr.DataArray]) -> bool:
+    """As far as can be told with nothing lazy computed."""
+    pairs = ((a.reset_coords(drop=True), b.reset_coords(drop=True)) for a, b in zip(first, second, strict=False))
+    return all(a.chunks or b.chunks or a.broadcast_equals(b) for a, b in pairs)
 
 
 def _point_to_projection(dataset: xr.Dataset) -> None:

@@ -50,7 +50,7 @@ def test_a_daily_grid_gives_levels_that_other_programs_read(run, grid, how):
     saved = xr.load_dataset(path, **{"consolidated": False} if path.endswith("zarr") else {})
     np.testing.assert_allclose(saved["level"].sel(period=2), grid.mean("year"))
     assert saved["level"].attrs["units"] == "mm"
-    np.testing.assert_allclose(fk.load(path).return_level(2)["level"], saved["level"])
+    np.testing.assert_allclose(fk.load(path).return_level(2, ci=None)["level"], saved["level"])
 
 
 def test_a_field_by_formula_and_by_choice(run, grid, tmp_path):

@@ -57,13 +57,13 @@ def test_formulas_equal_single_fits(grid, formula, lat):
     field, single = fk.fit_field(formula, grid), fk.fit(formula, grid.isel(lat=lat, lon=0))
     assert field.params[lat, 0].to_series().to_dict() == pytest.approx(single.params.to_dict(), rel=1e-4)
     at = {"year": [2000, 2020], "warmth": 1.0, "wind": 0.5}
-    found = field.return_level([10, 100], at).isel(lat=lat, lon=0).to_dataframe()[COLUMNS]
+    found = field.return_level([10, 100], at, "delta").isel(lat=lat, lon=0).to_dataframe()[COLUMNS]
     assert found.to_numpy() == pytest.approx(single.return_level([10, 100], at, "delta")[COLUMNS].to_numpy(), rel=1e-4)
 
 
 def test_coordinates_units_and_calendars_survive(grid):
     field = fk.fit_field("rain ~ year + wind", grid)
-    dataset = field.to_dataset([100])
+    dataset = field.to_dataset([100], ci="delta")
     assert dataset["level"].dims == ("lat", "lon", "time", "period")
     assert (dataset["time"].dt.calendar, dataset["lat"].units, dataset["loc"].units) == (
         "360_day",

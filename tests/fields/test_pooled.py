@@ -1,5 +1,7 @@
 """Pooling over neighbours, changes between climates, and maps."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -86,16 +88,16 @@ def test_parameters_fixed_by_cell_and_pooled_members(tmp_path):
     few, shapes = RAIN[:, 0, :3], xr.DataArray([0.0, 0.1, 0.2], dims="x")
     field = fk.fit_field(few, fixed={"shape": shapes})
     alone = fk.fit(few[:, 2], fixed={"shape": 0.2}).return_level(100).iloc[0]
-    np.testing.assert_allclose(field.return_level(100, ci="profile").sel(x=2).to_array().squeeze(), alone, rtol=1e-3)
+    np.testing.assert_allclose(field.return_level(100).sel(x=2).to_array().squeeze(), alone, rtol=1e-3)
     field.save(tmp_path / "a.nc")
-    assert fk.load(tmp_path / "a.nc").return_level(100).level[2] == pytest.approx(alone["level"], rel=1e-4)
+    assert fk.load(tmp_path / "a.nc").return_level(100, ci=None).level[2] == pytest.approx(alone["level"], rel=1e-4)
     members = fk.fit_field(RAIN[:, :4, :2], dim=["y", "year"])
     np.testing.assert_allclose(members.params[0], fk.fit(RAIN[:, :4, 0].to_numpy().ravel()).params, rtol=1e-4)
 
 
 def test_maps_and_the_report(tmp_path):
     field = fk.fit_field("~ year", WARMING.assign_attrs(units="mm")[:, :6, :8])
-    assert field.plot().figure.axes[-1].get_ylabel() == "100-year level [mm]"
+    assert field.plot().figure.axes[-1].get_ylabel() == "100-year level at year = 2020 [mm]"
     ax = field.plot("loc.year", stipple=RAIN[0, :6, :8].x < 2)
     assert (ax.figure.axes[-1].get_ylabel(), len(ax.lines[0].get_xdata())) == ("loc.year [mm per year]", 12)
     assert [each.get_title() for each in field.plot(period=[10, 100]).figure.axes[:2]] == [
@@ -127,3 +129,59 @@ def test_the_command_pools_and_tests(tmp_path):
     saved, field = xr.load_dataset(tmp_path / "out.nc"), fk.fit_field("~ year", WARMING[:, :6, :8])
     np.testing.assert_allclose(saved.level, field.pooled(("x", "y")).return_level([10, 100], NOW).level)
     np.testing.assert_allclose(saved.pvalue, field.significance("loc.year").pvalue)
+
+
+def test_default_limits_are_the_profile_or_say_why_not(tmp_path):
+    field = fk.fit_field("~ year", WARMING[:, 0, :3])
+    alone = field.cell(x=1).return_level(100, NOW, ci="profile").iloc[0][["level", "se", "lower", "upper"]]
+    np.testing.assert_allclose(field.return_level(100, NOW).sel(x=1).to_array().squeeze(), alone, rtol=1e-3)
+    with pytest.warns(fk.FreqkitWarning, match="50 rows"):
+        assert field.return_level(100).ci == "delta"
+    field.save(tmp_path / "a.nc")
+    with pytest.warns(fk.FreqkitWarning, match="no data to profile"):
+        assert fk.load(tmp_path / "a.nc").return_level(100, NOW).ci == "delta"
+
+
+def test_a_pooled_field_of_format_2_opens():
+    saved = fk.load(Path(__file__).parents[1] / "storage" / "format2" / "pooled.nc")
+    assert list(saved.pooling.index) == ["loc", "scale", "shape"]
+    np.testing.assert_allclose(saved.return_level(100).level.squeeze(), TRUTH[:6, :6], rtol=0.25)
+
+
+def test_pooling_does_not_depend_on_the_order_of_years_or_a_covariates_local_mean():
+    few = WARMING[:, :6, :6]
+    levels = [fk.fit_field("~ year", each).pooled(("x", "y")).return_level(100, NOW) for each in (few, few[::-1])]
+    xr.testing.assert_allclose(*levels, rtol=1e-4)
+    anomaly, usual = few.copy(data=np.random.default_rng(0).normal(size=few.shape)), 280.0 + 3 * few.x + few.y
+    levels = [
+        fk.fit_field("rain ~ heat", xr.Dataset({"rain": few + 8 * anomaly, "heat": anomaly + mean}))
+        .pooled(("x", "y"))
+        .return_level(100, {"heat": mean})
+        .level
+        for mean in (usual, 0 * usual)
+    ]
+    np.testing.assert_allclose(*levels, rtol=1e-3)
+
+
+def test_pooling_keeps_what_is_fixed_by_cell_and_refuses_minima():
+    few = RAIN[:, :6, :6]
+    levels = [
+        fk.fit_field(few, fixed={"shape": shape}).pooled(("x", "y")).return_level(100).level
+        for shape in (0.1, xr.full_like(few[0], 0.1).drop_vars("year"))
+    ]
+    np.testing.assert_allclose(*levels, rtol=1e-3)
+    with pytest.raises(fk.DataError, match="takes maxima"):
+        fk.fit_field(few, tail="lower").pooled(("x", "y"))
+
+
+def test_fields_of_other_data_are_not_compared():
+    few = WARMING[:, 0, :3]
+    for other in (1.1 * few, few[5:]):
+        with pytest.raises(fk.DataError, match="different data"):
+            fk.fit_field("~ year", few).compare_lr_test(fk.fit_field(other))
+
+
+def test_stipples_go_by_label_on_a_grid_across_greenwich():
+    rain = RAIN[:, :3, :4].rename(x="lon", y="lat").assign_coords(lon=[358, 359, 0, 1], lat=[52, 51, 50])
+    marked = ((rain.lat == 52) & (rain.lon == 0)).sortby(["lat", "lon"])
+    assert fk.fit_field(rain).plot(stipple=marked).lines[0].get_xydata().tolist() == [[360, 52]]

@@ -73,7 +73,7 @@ def test_a_field_takes_a_factor_and_an_offset(rain):
         rain.rename_axis("time").to_xarray().assign(y=lambda data: data["y"].expand_dims(cell=2)),
     )
     wanted = fk.fit(formula, rain).return_level(100, NOW, "delta")["upper"][100]
-    assert field.return_level(100, NOW)["upper"].to_numpy() == pytest.approx(wanted, rel=1e-5)
+    assert field.return_level(100, NOW, "delta")["upper"].to_numpy() == pytest.approx(wanted, rel=1e-5)
 
 
 def test_limits_lie_where_the_constrained_likelihood_has_dropped(rain, fit):

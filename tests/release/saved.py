@@ -139,7 +139,9 @@ def _shown(name):
 
 
 def _of_field(field, ask):
-    arrays = _attributes(field, "status nobs llf aic params bse") | dict(field.return_level(PERIODS, **ask).variables)
+    arrays = _attributes(field, "status nobs llf aic params bse") | dict(
+        field.return_level(PERIODS, **ask, ci="delta").variables
+    )
     arrays |= {"coefficient": field.params["coefficient"]}
     return {"dist": field.dist.name, "method": field.method} | {name: described(each) for name, each in arrays.items()}
 

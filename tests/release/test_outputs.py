@@ -10,5 +10,6 @@ from .values import differences
 @pytest.mark.usefixtures("among_its_files")
 @each_entry("outputs.json")
 def test_output(release, name, recorded):
-    current = output_of(recorded["command"])
+    # The default limits of fields were corrected; the released ones are there by name.
+    current = output_of(recorded["command"] + " --ci delta" * recorded["command"].startswith("field "))
     assert list(differences(recorded["output"], current, recorded["numbers"] == "resampled")) == []

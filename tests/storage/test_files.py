@@ -42,7 +42,8 @@ def test_a_loaded_fit_is_the_same(osaka, tmp_path, fit, suffix):
         first.save(path)
     second = fk.load(path)
     assert str(second.summary()) == str(first.summary())
-    levels = [results.return_level(100, {"year": 2030, "区分": "a"})["upper"].to_numpy() for results in (first, second)]
+    asked = 100, {"year": 2030, "区分": "a"}, "delta" if isinstance(first, fk.FieldResults) else "auto"
+    levels = [results.return_level(*asked)["upper"].to_numpy() for results in (first, second)]
     assert levels[0] == pytest.approx(levels[1])
 
 
@@ -55,7 +56,8 @@ def test_format_1_opens(osaka):
     }
     fits["stationary_field.nc"] = fk.fit_field(windows(osaka), dist="sqrt_et")
     for name, fresh in fits.items():
-        levels = [results.return_level(100, at)["upper"].to_numpy() for results in (fk.load(SAVED / name), fresh)]
+        ci = "delta" if "field" in name else "auto"
+        levels = [results.return_level(100, at, ci)["upper"].to_numpy() for results in (fk.load(SAVED / name), fresh)]
         assert levels[0] == pytest.approx(levels[1], rel=1e-4)
 
 

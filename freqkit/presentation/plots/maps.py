@@ -34,6 +34,13 @@ def draw(
         ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
         xr.plot.plot(shown, ax=ax, **{"marker": "o", **style})
         return legible(ax)
+    marks = (None if each is None else each.reindex_like(shown, fill_value=False) for each in (failed, stipple))
+    failed, stipple = marks
+    if x in shown.indexes and re.fullmatch(POSITIONS[0][0], str(x), re.IGNORECASE):
+        shown = _unwrapped(shown, x)
+        failed, stipple = (
+            each if each is None or x not in each.dims else _unwrapped(each, x) for each in (failed, stipple)
+        )
     beyond = [dim for dim in shown.dims if dim not in (*shown[x].dims, *shown[y].dims)]
     count = shown.sizes[beyond[0]] if beyond else 1
     if len(beyond) > 1 or count > MOST_PANELS or (beyond and ax):
@@ -42,8 +49,8 @@ def draw(
     style = _scale(shown, style) | style
     labels, has_bar, meshes = style.pop("labels", None), style.pop("add_colorbar", True), []
     units, name = shown.attrs.get("units"), shown.attrs.get("long_name", shown.name)
-    bar_style = {"label": f"{name} [{units}]" if units else name, "extend": "neither" if labels else "both"}
-    bar_style |= style.pop("cbar_kwargs", {})
+    label, extend = f"{name} [{units}]" if units else name, "neither" if labels else "both"
+    bar_style: dict[str, Any] = {"label": label, "extend": extend, **style.pop("cbar_kwargs", {})}
     for i, panel in enumerate(axes):
         pick = dict.fromkeys(beyond, i)
         layers = (
@@ -69,6 +76,12 @@ def draw_kinds(codes: xr.DataArray, labels: Sequence[str], ax: Axes | None, styl
     if None in _axes_of(codes.squeeze(drop=True)):
         return draw(codes, ax, style)
     return draw(codes, ax, {"cmap": palette, "vmin": -0.5, "vmax": len(labels) - 0.5, "labels": list(labels), **style})
+
+
+def _unwrapped(array: xr.DataArray, longitude: Any) -> xr.DataArray:
+    """So that a grid across Greenwich, or the date line, is in one piece."""
+    east = array[longitude]
+    return array.assign_coords({longitude: east.copy(data=np.unwrap(east.to_numpy(), period=360))})
 
 
 def _panels(count: int) -> list[Axes]:
