@@ -26,13 +26,15 @@ from freqkit.cli.options import PATH, listed, literal, named, taken
 )
 @click.option("--criterion", metavar="NAME", help="What chooses among several.  [default: aic]")
 @click.option("--formula", help="Such as '~ year'. Other variables of the file can be covariates.")
+@shared.covariates
 @click.option("--duration", type=literal, metavar="D", help="For daily data: a moving window, such as 3 steps or 3D.")
 @click.option("--min-values", type=click.IntRange(0), help="Leave out cells with fewer values.")
 @click.option("--pool", is_flag=True, help="Share information between neighbours.")
 @listed("--coords", kind=str, metavar="X,Y", help="For --pool: what places the cells.  [default: lat and lon]")
 @click.option("--test", metavar="NAME", help="Add where this coefficient, such as loc.year, is significant.")
 @shared.model
-@shared.levels
+@shared.asking
+@shared.limits_among("profile, bootstrap, delta, posterior")
 @shared.blocking
 @shared.peaks
 @named("--chunks", help="Work in chunks of this size with Dask, such as lat=50,lon=50.")
@@ -53,7 +55,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         raise click.UsageError("Name one file to write, such as levels.nc.")
     target = target or output
     assert target is not None
-    outputs.check_outputs([file], [target, options["plot"]])
+    outputs.check_outputs([file, *filter(None, [options["covariates"]])], [target, options["plot"]])
     shared.tail_of(options)
     shared.check_covariates(options, options["formula"])
     levels, families, formula = shared.level_options(options), options["dist"] or [], options["formula"]
@@ -64,6 +66,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         levels["periods"] = [1 / chance if chance else 0 for chance in levels.pop("aep")]
     periods = levels.pop("periods", [10, 100])
 
+    from freqkit.fields.conventions import bounds_of
     from freqkit.storage.files import write_dataset
 
     with _opened(file, options["chunks"]) as dataset, _dask_progress(options["chunks"]):
@@ -72,6 +75,7 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
         model = shared.estimator_options(options, levels) | taken(
             options, "method", "dim", "fixed", "tail", "zeros", "per_year", "workers", "min_values"
         )
+        model |= {"covariates": fk.read_table(options["covariates"])} if options["covariates"] else {}
         if several:
             choice = fk.compare_field(*arguments, candidates=families, **taken(options, "criterion"), **model)
             found = choice.return_level(periods, **levels).assign(choice=choice.choice, score=choice.scores)
@@ -81,7 +85,8 @@ def field(file: Path, target: Path | None, output: Path | None, **options: Any) 
             fitted = fk.fit_field(*arguments, **model)
             tested = fitted.significance(options["test"]).drop_vars("coefficient") if options["test"] else None
             fitted = fitted.pooled(options["coords"]) if options["pool"] else fitted
-            fitted.save(target, periods, extras=tested, **levels)
+            extras = bounds_of(dataset, set(fitted.llf.dims))
+            fitted.save(target, periods, extras=extras.assign(tested.data_vars) if tested else extras, **levels)
     outputs.wrote(target)
     _describe(target, several, max(periods), levels.get("at"), options)
 

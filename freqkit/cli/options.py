@@ -144,26 +144,31 @@ model = together(
 )
 
 FITTING = ("fixed", "zeros", "per_year", "point_process")
+covariates = click.option("--covariates", type=PATH, help="A table of the formula's covariates, by year or date.")
 one_site = together(
     click.option("--point-process", is_flag=True, default=None, help="Fit peaks by the annual maximum's family."),
-    click.option("--covariates", type=PATH, help="A table of the formula's covariates, by year or date."),
+    covariates,
 )
 
 LEVELS = ("periods", "aep", "at", "ci", "alpha", "replicates", "seed")
-limits = together(
-    click.option(
-        "--ci", metavar="NAME", help="The limits: profile, calibrated, bootstrap, delta, jackknife, posterior or none."
-    ),
-    click.option("--alpha", type=float, help="One minus the confidence of the limits.  [default: 0.05]"),
-    click.option("--replicates", type=int, help="For simulated limits.  [default: 1000]"),
-    click.option("--seed", type=click.IntRange(0), help="For the same.  [default: 0]"),
-)
-levels = together(
+
+
+def limits_among(kinds: str) -> Callable[[Command], Command]:
+    return together(
+        click.option("--ci", metavar="NAME", help=f"The limits: {kinds} or none."),
+        click.option("--alpha", type=float, help="One minus the confidence of the limits.  [default: 0.05]"),
+        click.option("--replicates", type=int, help="For simulated limits.  [default: 1000]"),
+        click.option("--seed", type=click.IntRange(0), help="For the same.  [default: 0]"),
+    )
+
+
+limits = limits_among("profile, calibrated, bootstrap, delta, jackknife, posterior")
+asking = together(
     listed("--periods", kind=float, metavar="10,100", help="Return periods to tabulate, in years."),
     listed("--aep", kind=float, metavar="0.1,0.01", help="Annual exceedance probabilities, in their place."),
     named("--at", help="Covariates for the levels, such as year=2050 or year=2000,2050."),
-    limits,
 )
+levels = together(asking, limits)
 
 formatting = click.option(
     "--format", "layout", type=click.Choice(["text", "json", "csv"]), default="text", help="For people or for programs."

@@ -30,6 +30,7 @@ from freqkit.engine.periods import as_numbers, resolve_periods
 from freqkit.engine.plan import Plan, block_size
 from freqkit.engine.search import LikelihoodEstimator
 from freqkit.fields.cells import HELD, Asked, Cells, Covariates, Designs
+from freqkit.fields.conventions import as_cf, point_to_projection
 from freqkit.fields.mapping import OUTPUT, map_cells
 from freqkit.fields.places import places_of, sites_of
 from freqkit.fields.pooling import GROUPS
@@ -57,7 +58,10 @@ if TYPE_CHECKING:
 
 # For the covariance of an estimator that gives none: a standard error is then good to about 5%.
 COVARIANCE_REPLICATES = 200
-DELTA_CAUTION = "Symmetric delta limits are too low on the upper side for rare levels; ci='profile' is safer."
+COMMENTS = {
+    "delta": "Symmetric delta limits are too low on the upper side for rare levels; ci='profile' is safer.",
+    "profile": "The limits are those of each cell's profile likelihood; se is the delta method's.",
+}
 DELTA_INSTEAD = "so these are delta limits, which are too low on the upper side"
 PROFILED_ROWS = 5
 ABSURD = 10
@@ -385,7 +389,7 @@ class FieldResults:
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
-        comment = DELTA_CAUTION if variant == "delta" else " ".join(caution(variant)) or None
+        comment = COMMENTS.get(str(variant)) or " ".join(caution(variant)) or None
         return self._annotated(dataset, where, ci=ci, alpha=alpha, comment=comment)
 
     def predictive_level(
@@ -442,7 +446,7 @@ class FieldResults:
 
         By default that is the 100-year level, at the last row's covariates. Cells without values stay blank, and those
         without a fit are grey. ``stipple`` dots cells, as the significant ones. Several periods or members give panels.
-        ``style`` goes to xarray's plot; for a projection, give a Cartopy ``ax`` and ``transform=``.
+        ``style`` goes to xarray's plot. It may hold a Cartopy ``projection``, which also brings coastlines.
         """
         if isinstance(coefficient, xr.DataArray):
             shown = coefficient
@@ -486,10 +490,10 @@ class FieldResults:
         """Write the estimates and the model, but not the data, as NetCDF (Zarr for ``.zarr``), for `load`.
 
         With ``periods``, the file also holds what `to_dataset` gives for these arguments, for other programs;
-        and it holds any ``extras``, such as the `significance`.
+        and it holds any ``extras``, such as the `significance` or the bounds of the cells.
         """
         levels = xr.Dataset() if periods is None else self.to_dataset(periods, at, **options)
-        extras = levels if extras is None else levels.assign(extras.data_vars)
+        given, extras = (xr.Dataset(), levels) if extras is None else (extras, levels.assign(extras.data_vars))
         model, cells, occurrence = self._model, self._cells, self._cells.plan.occurrence
         if model.formula is not None:
             check_formula(model.formula, model.dist, list(model.covariates.columns))
@@ -524,8 +528,7 @@ class FieldResults:
         if self.pooling is not None:
             dataset.attrs["pooling"] = self.pooling.to_json()
         newer = self.pooling is not None or needs_version_2(model.sample.meaning) or model.has_special_terms
-        _point_to_projection(dataset)
-        write_dataset(dataset.drop_encoding(), path, "field", 2 if newer else 1)
+        write_dataset(as_cf(dataset, given), path, "field", 2 if newer else 1)
 
     @property
     def _digest(self) -> Digest:
@@ -728,7 +731,7 @@ class FieldResults:
             formula=self._model.formula,
             **attrs,
         )
-        _point_to_projection(dataset)
+        point_to_projection(dataset)
         return dataset
 
 
@@ -736,12 +739,6 @@ def _same_data(first: list[xr.DataArray], second: list[xr.DataArray]) -> bool:
     """As far as can be told with nothing lazy computed."""
     pairs = ((a.reset_coords(drop=True), b.reset_coords(drop=True)) for a, b in zip(first, second, strict=False))
     return all(a.chunks or b.chunks or a.broadcast_equals(b) for a, b in pairs)
-
-
-def _point_to_projection(dataset: xr.Dataset) -> None:
-    projection = next((name for name, coord in dataset.coords.items() if "grid_mapping_name" in coord.attrs), None)
-    for array in dataset.data_vars.values() if projection else ():
-        array.attrs["grid_mapping"] = projection
 
 
 def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:

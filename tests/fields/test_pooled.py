@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from cartopy import crs
 from click.testing import CliRunner
 
 import freqkit as fk
@@ -185,3 +186,28 @@ def test_stipples_go_by_label_on_a_grid_across_greenwich():
     rain = RAIN[:, :3, :4].rename(x="lon", y="lat").assign_coords(lon=[358, 359, 0, 1], lat=[52, 51, 50])
     marked = ((rain.lat == 52) & (rain.lon == 0)).sortby(["lat", "lon"])
     assert fk.fit_field(rain).plot(stipple=marked).lines[0].get_xydata().tolist() == [[360, 52]]
+
+
+@pytest.mark.parametrize("target", ["out.nc", "out.zarr"])
+def test_the_command_takes_a_table_of_covariates_and_keeps_bounds(tmp_path, monkeypatch, target):
+    monkeypatch.chdir(tmp_path)
+    rain = WARMING[:, :2, :3].assign_coords(x=("x", [0.0, 1, 2], {"bounds": "edges"}))
+    edges = rain.x.to_numpy()[:, None] + [-0.5, 0.5]
+    xr.Dataset({"rain": rain, "edges": (("x", "side"), edges)}).to_netcdf("in.nc")
+    (heat := ((rain.year - 1970) ** 2 / 2500).rename("heat")).to_series().to_csv("heat.csv")
+    words = f"field in.nc {target} --formula ~heat --covariates heat.csv --at heat=1"
+    assert not CliRunner().invoke(main, words.split(), catch_exceptions=False).exit_code
+    saved = xr.load_dataset(target, **{"consolidated": False} if "zarr" in target else {})
+    wanted = fk.fit_field("~ heat", rain.assign_coords(heat=heat)).return_level([10, 100], {"heat": 1})
+    np.testing.assert_allclose(saved.upper, wanted.upper, rtol=1e-4)
+    np.testing.assert_allclose(saved[saved.x.bounds], edges)
+
+
+def test_a_projection_puts_degrees_in_their_place():
+    rain = RAIN[:, :3, :4].rename(x="lon", y="lat").assign_coords(lon=[130, 131, 132, 133], lat=[52, 51, 50])
+    ax = fk.fit_field(rain).plot(
+        projection=(projection := crs.Mercator()), stipple=(rain.lat == 52) & (rain.lon == 131)
+    )
+    dots = ax.lines[0]
+    placed = (dots.get_transform() - ax.transData).transform(dots.get_xydata())
+    np.testing.assert_allclose(placed, [projection.transform_point(131, 52, crs.PlateCarree())])

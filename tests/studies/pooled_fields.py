@@ -80,7 +80,7 @@ def gauges(count):
 
 def timed():
     print("\n| Cells | Pooling, µs a cell | Times the fit |\n|---|---|---|")
-    for size in (100, 316):
+    for size in (100, 1000):
         rain = grid(0, size)[0]
         times = [time.process_time(), field := fk.fit_field(rain, workers=1), time.process_time()]
         field.pooled(("x", "y"))

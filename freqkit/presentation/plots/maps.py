@@ -45,7 +45,10 @@ def draw(
     count = shown.sizes[beyond[0]] if beyond else 1
     if len(beyond) > 1 or count > MOST_PANELS or (beyond and ax):
         raise DataError(f"A map needs one or two dimensions, not {shown.dims}; give one row in at=, or select first.")
-    axes = [ax] if ax else _panels(count)
+    projection = style.pop("projection", None)
+    axes = [ax] if ax else _panels(count, projection)
+    if hasattr(axes[0], "coastlines") and "transform" not in style:
+        style["transform"] = _degrees(y)
     style = _scale(shown, style) | style
     labels, has_bar, meshes = style.pop("labels", None), style.pop("add_colorbar", True), []
     units, name = shown.attrs.get("units"), shown.attrs.get("long_name", shown.name)
@@ -84,11 +87,23 @@ def _unwrapped(array: xr.DataArray, longitude: Any) -> xr.DataArray:
     return array.assign_coords({longitude: east.copy(data=np.unwrap(east.to_numpy(), period=360))})
 
 
-def _panels(count: int) -> list[Axes]:
+def _panels(count: int, projection: Any) -> list[Axes]:
     columns = min(count, 3)
     size = (8, 4.5) if count == 1 else (3.6 * columns + 1, 3 * -(-count // columns))
     figure = pyplot.figure(figsize=size, layout="constrained")
-    return [figure.add_subplot(-(-count // columns), columns, i + 1) for i in range(count)]
+    axes = [figure.add_subplot(-(-count // columns), columns, i + 1, projection=projection) for i in range(count)]
+    for each in axes:
+        if hasattr(each, "coastlines"):
+            each.coastlines(linewidth=0.6)
+    return axes
+
+
+def _degrees(north: Any) -> Any:
+    from cartopy import crs
+
+    if not re.fullmatch(POSITIONS[0][1], str(north), re.IGNORECASE):
+        raise DataError(f"{north} is no latitude; say what it is with transform=, such as cartopy.crs.RotatedPole().")
+    return crs.PlateCarree()
 
 
 def _scale(shown: xr.DataArray, style: Mapping[str, Any]) -> dict[str, Any]:
