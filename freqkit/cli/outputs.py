@@ -1,5 +1,6 @@
 """Tables on standard output, notes on standard error, and files that never replace an input."""
 
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, cast
@@ -73,7 +74,16 @@ def print_table(table: Any, layout: str, path: Path | None = None) -> None:
     elif layout == "text":
         click.echo(format_table(table.set_index(table.columns[0]) if table.shape[1] > 1 else table))
     else:
-        click.echo(tabular.as_csv(table) if layout == "csv" else tabular.as_json(table), nl=False)
+        click.echo(_whole(tabular.as_csv(table) if layout == "csv" else tabular.as_json(table)), nl=False)
+
+
+def _whole(text: str) -> str | bytes:
+    """In UTF-8, where the console's own encoding would lose letters."""
+    try:
+        text.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return text.encode()
+    return text
 
 
 def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:

@@ -45,7 +45,9 @@ from .errors import DataError as DataError
 from .errors import FitError as FitError
 from .errors import FreqkitWarning as FreqkitWarning
 from .errors import PluginError as PluginError
+from .errors import alone as alone
 from .errors import check_choice as check_choice
+from .errors import muted as muted
 from .errors import unknown as unknown
 from .errors import warn as warn
 from .estimator import Description as Description

@@ -1,9 +1,15 @@
 """freqkit's exceptions and its warning."""
 
+import contextlib
 import difflib
 import inspect
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+
+_muted = ContextVar("muted", default=False)
+_turn = threading.RLock()
 
 
 class FreqkitError(Exception):
@@ -32,10 +38,32 @@ class FreqkitWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Raise a `FreqkitWarning` at the line that called freqkit."""
+    if _muted.get():
+        return
     frame, depth = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(("freqkit.", "functools")):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, FreqkitWarning, stacklevel=depth)
+
+
+@contextlib.contextmanager
+def muted() -> Iterator[None]:
+    """Without freqkit's warnings, in this thread alone."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
+
+
+@contextlib.contextmanager
+def alone() -> Iterator[None]:
+    """One thread at a time, for what a process has once: netCDF's library, matplotlib's settings, warning filters.
+
+    The filters are put back afterwards.
+    """
+    with _turn, warnings.catch_warnings():
+        yield
 
 
 def unknown(what: str, given: object, choices: Iterable[object]) -> DataError:

@@ -1,6 +1,5 @@
 """Choose among candidates by Takara and Takasao's procedure: fit all, screen, and take the least variable."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Unpack, get_args
 
@@ -15,12 +14,12 @@ from freqkit.contracts import (
     DataError,
     EstimatorLike,
     FitError,
-    FreqkitWarning,
     ModelOptions,
     Numbers,
     Positions,
     check_alpha,
     check_choice,
+    muted,
     warn,
 )
 from freqkit.engine import defaults
@@ -159,8 +158,7 @@ def _measure(
     periods = as_numbers(USUAL_PERIODS if periods is None else periods, "return period")
     periods = np.unique(np.append(periods, as_numbers(period, "return period")))
     for label, fit in fits.items():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FreqkitWarning)
+        with muted():
             found = jackknife(fit, periods, fit.last_row)
         if lost := found.attrs["lost"]:
             template = "{label} has no fit in {lost} of {count} jackknife samples, so its error may be understated."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from freqkit.contracts import alone
 from freqkit.numerics import Array
 
 DATE_LIKE = re.compile(r"\s*(\d{1,4}[-/.年]\d{1,2}|\d{8}\b|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,9}\.? \d)")
@@ -120,7 +121,7 @@ def _of_text(texts: pd.Index) -> Any:
         return None if local is None else _steadiest(local, _parsed(texts, "ISO8601", utc=True).tz_convert(None))
     if (dates := _parsed(texts, "ISO8601")) is not None:
         return dates
-    with warnings.catch_warnings():
+    with alone():
         warnings.simplefilter("ignore", UserWarning)
         layouts = {pd.tseries.api.guess_datetime_format(texts[0], dayfirst) for dayfirst in (False, True)} - {None}
     readings = [dates for layout in sorted(layouts) if (dates := _parsed(texts, layout)) is not None]

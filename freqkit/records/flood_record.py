@@ -11,6 +11,10 @@ from freqkit.messages.note import Note
 from freqkit.records.censored import Censored
 from freqkit.records.values import as_series, listed, numbers
 
+# Beyond the longest palaeoflood records.
+LONGEST = 100_000
+LAST_YEAR = 10_000
+
 
 class FloodRecord(Censored):
     """One row a year. A year under a perception threshold with no flood is known to have stayed below it.
@@ -45,6 +49,11 @@ class FloodRecord(Censored):
             ceiling = high[0] if high and high[0] is not None else np.inf
             if not first <= last or not 0 <= low <= ceiling:
                 raise DataError(f"The threshold {(first, last, low, *high)} runs backwards or is negative; correct it.")
+            if last - first > LONGEST or first <= LAST_YEAR < last:
+                raise DataError(
+                    f"A threshold from {first:g} to {last:g} runs past the year {LAST_YEAR} or over {LONGEST:,} years; "
+                    "check the years."
+                )
             ranges |= dict.fromkeys(range(int(first), int(last) + 1), (low or -np.inf, ceiling))
         silent = [year for year, (floor, _) in ranges.items() if np.isfinite(floor) and year not in table.index]
         years = pd.Index(sorted({*table.index, *flows.index, *silent}), name="year", dtype=int)

@@ -18,13 +18,14 @@ def replacing(path: Path) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
             draft, old = Path(folder) / f"draft{path.suffix}", Path(folder) / "old"
             yield draft
-            if path.is_dir():
-                shutil.move(path, old)
+            if path.exists() and path.is_dir() == draft.is_dir():
+                shutil.copymode(path, draft)
             try:
+                if path.is_dir():
+                    shutil.move(path, old)
                 draft.replace(path)
-            except OSError:
-                if old.exists():
+            finally:
+                if old.exists() and not path.exists():
                     shutil.move(old, path)
-                raise
     except OSError as error:
         raise DataError(f"{path} cannot be written ({error.strerror or error}); check the folder.") from error

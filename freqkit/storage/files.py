@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import freqkit
-from freqkit.contracts import DataError, PathLike
+from freqkit.contracts import DataError, PathLike, alone
 from freqkit.storage.drafts import replacing
 
 if TYPE_CHECKING:
@@ -19,9 +19,14 @@ def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None, versi
     """With a ``kind`` it is stamped for `load`, with the oldest version that holds it; without one it is only data."""
     stamp = {"freqkit_kind": kind, "freqkit_format": version} if kind else {}
     dataset = dataset.assign_attrs(Conventions="CF-1.11", freqkit_version=freqkit.__version__, **stamp)
-    with replacing(Path(path)) as draft, warnings.catch_warnings():
+    with replacing(Path(path)) as draft, alone():
         if draft.suffix != ".zarr":
-            dataset.to_netcdf(draft, engine="netcdf4")
+            try:
+                dataset.to_netcdf(draft, engine="netcdf4")
+            except RuntimeError as error:
+                if not str(error).startswith("NetCDF"):
+                    raise
+                raise DataError(f"{path} cannot be written ({error}); check that the disk has room.") from error
         elif importlib.util.find_spec("zarr") is None:
             raise DataError("Zarr needs an extra; run pip install 'freqkit[dask]', or write a .nc file.")
         else:
@@ -43,7 +48,8 @@ def read_dataset(path: PathLike) -> "xr.Dataset":
         if path.is_dir():
             dataset = xr.load_dataset(path, engine="zarr", consolidated=False, decode_timedelta=False)
         else:
-            dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+            with alone():
+                dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, RuntimeError, ValueError, KeyError) as error:
         raise DataError(f"{path} is cut short, damaged or not a saved fit; copy or save it again.") from error
     if "freqkit_format" not in dataset.attrs:

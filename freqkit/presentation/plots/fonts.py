@@ -9,9 +9,10 @@ from contextvars import ContextVar
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.category import StrCategoryFormatter
 from matplotlib.ft2font import FT2Font
 
-from freqkit.contracts import FreqkitWarning
+from freqkit.contracts import FreqkitWarning, alone
 
 # Where several fonts would do, Japanese sans-serif ones come first, by words in their file names.
 PREFERRED = ("notosanscjk", "notosansjp", "ipaexg", "ipag", "yugoth", "meiryo", "hiragino", "ヒラギノ", "gothic")
@@ -27,7 +28,7 @@ def left_to_the_browser() -> Iterator[None]:
     """Keep text as text in SVG, so that the reader's fonts draw it, whatever is installed here."""
     token = _for_a_browser.set(True)
     try:
-        with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "freqkit"}), warnings.catch_warnings():
+        with alone(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "freqkit"}):
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
             yield
     finally:
@@ -39,6 +40,9 @@ def legible(ax: Axes) -> Axes:
     legend = ax.get_legend()
     texts = [ax.title, ax.xaxis.label, ax.yaxis.label, *(legend.get_texts() if legend else ())]
     texts += [text for child in ax.child_axes for text in (child.xaxis.label, child.yaxis.label)]
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(axis.get_major_formatter(), StrCategoryFormatter):
+            texts += axis.get_ticklabels()
     usual = _characters(font_manager.findfont(ax.title.get_fontproperties()))
     for text in texts:
         text.set_parse_math(False)
