@@ -258,14 +258,7 @@ class FieldResults:
         where, asked = self._both(at, baseline), partial(_changes, self._cells.plan, frequency, relative)
         change = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], len(years))
         ci = self._default_limits(1) if ci == "auto" else ci
-        se = (
-            self._evaluate(self._cells.error, asked, where, self._with_covariance, len(years))
-            if ci
-            else change * np.nan
-        )
-        lower, upper = (change + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
-        if ci == "profile":
-            lower, upper = self._profile(asked, where, alpha, len(years))
+        se, lower, upper = self._limits(change, asked, where, ci, alpha)
         columns = {"change": change, "se": se, "lower": lower, "upper": upper}
         units = {"units": unit} if (unit := "1" if relative else self._units) else {}
         found = {name: _unfolded(array, None, years).assign_attrs(units) for name, array in columns.items()}
@@ -359,6 +352,7 @@ class FieldResults:
         where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
         width, extra = len(years) * len(where.covariates.shared), {}
         level = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], width)
+        has_zeros = isinstance(self._cells.plan.occurrence, WithZeros)
         if self._has_posterior(ci):
             found = self._posterior(asked, where, alpha, width)
             level, se, lower, upper = (found.isel({OUTPUT: slice(i * width, (i + 1) * width)}) for i in range(4))
@@ -374,18 +368,9 @@ class FieldResults:
             se, lower, upper = (found.isel({OUTPUT: slice(i * width, (i + 1) * width)}) for i in range(3))
             extra = {"lost": found.isel({OUTPUT: -1})}
         else:
-            se = (
-                level * np.nan
-                if ci is None
-                else self._evaluate(self._cells.error, asked, where, self._with_covariance, width)
-            )
-            if isinstance(self._cells.plan.occurrence, WithZeros):
-                se = se.where(level != 0)
-            lower, upper = (level + special.ndtri(p) * se for p in (alpha / 2, 1 - alpha / 2))
-            if ci == "profile":
-                lower, upper = self._profile(asked, where, alpha, width)
+            se, lower, upper = self._limits(level, asked, where, ci, alpha, none_at_zero=has_zeros)
         self._warn_of_absurd(level, float(np.max(years)))
-        studentised = "percentile" if isinstance(self._cells.plan.occurrence, WithZeros) else "studentised"
+        studentised = "percentile" if has_zeros else "studentised"
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
         dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
@@ -682,6 +667,17 @@ class FieldResults:
         parts = (found.isel({OUTPUT: part}) for part in (slice(width), slice(width, None)))
         labels = None if is_map else levels.to_numpy()
         return [_unfolded(part, at.rows, labels, "value") for part in parts]
+
+    def _limits(
+        self, estimate: xr.DataArray, asked: Asked, at: At, ci: str | None, alpha: float, *, none_at_zero: bool = False
+    ) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
+        """The delta method's error, with its limits or the profile's."""
+        width = estimate.sizes[OUTPUT]
+        se = self._evaluate(self._cells.error, asked, at, self._with_covariance, width) if ci else estimate * np.nan
+        se = se.where(estimate != 0) if none_at_zero else se
+        if ci == "profile":
+            return se, *self._profile(asked, at, alpha, width)
+        return se, estimate + special.ndtri(alpha / 2) * se, estimate + special.ndtri(1 - alpha / 2) * se
 
     def _profile(self, asked: Asked, at: At, alpha: float, width: int) -> tuple[xr.DataArray, xr.DataArray]:
         if self._data and not self._has_profile:
