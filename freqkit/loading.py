@@ -11,21 +11,26 @@ from freqkit.models.processes import ProcessResults
 from freqkit.models.restoring import restore_attribution, restore_fit
 from freqkit.models.results import Results
 from freqkit.procedures.average import Average, restore_average
+from freqkit.procedures.combination import Combination, restore_combination
 from freqkit.procedures.idf import IDF, restore_idf
 from freqkit.procedures.regional import Region, restore_region
 from freqkit.storage.files import read_dataset
 from freqkit.storage.processes import stored_process
 
-Saved: TypeAlias = Results | Attribution | Average | FieldResults | ProcessResults | Region | IDF
+Saved: TypeAlias = Results | Attribution | Average | Combination | FieldResults | ProcessResults | Region | IDF
 
 
 def load(path: PathLike) -> Saved:
-    """Open a saved fit, attribution, average, field, process, region or IDF model. No code from the file is run."""
+    """Open a saved fit, attribution, average, combination, field, process, region or IDF model.
+
+    No code from the file is run.
+    """
     dataset = read_dataset(path)
     restorers: dict[str, Callable[[Any], Saved]] = {
         "fit": restore_fit,
         "attribution": restore_attribution,
         "average": restore_average,
+        "combination": restore_combination,
         "field": restore_field,
         "region": restore_region,
         "idf": restore_idf,

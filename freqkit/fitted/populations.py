@@ -40,11 +40,11 @@ class Population(NamedTuple):
 
     @property
     def estimate(self) -> Array:
-        return np.append(self.fit.fits.coefficients[0], [self.presence] * (self.presence < 1))
+        return np.append(self.fit.fits.coefficients[0], [self.presence] * int(self.presence < 1))
 
     @property
     def covariance(self) -> Array:
-        own = [self.presence * (1 - self.presence) / self.years] * (self.presence < 1)
+        own = [self.presence * (1 - self.presence) / self.years] * int(self.presence < 1)
         return linalg.block_diag(self.fit.uncertainty.covariance[0], *own)
 
     def chance(self, coefficients: Array, levels: Array, designs: Designs) -> Array:

@@ -15,17 +15,17 @@ def save_fit(fit: Fit, path: PathLike) -> None:
     model = fit.model
     newer = needs_version_2(fit.sample.meaning) or bool(fit.sample.is_peaks and model.terms) or model.has_special_terms
     newer = newer or fit.uncertainty.sandwich is not None or fit.sample.weights is not None
-    write_dataset(_dataset(fit), path, "fit", 2 if newer else 1)
+    write_dataset(fit_dataset(fit), path, "fit", 2 if newer else 1)
 
 
 def save_event(event: Event, path: PathLike) -> None:
     at, baseline = (climate.to_dict("list") for climate in (event.now, event.then))
     asked = recipes.as_text({"event": event.value, "at": at, "baseline": baseline, **event.asked._asdict()})
     table = xr.DataArray(event.table.to_numpy(), {"quantity": list(event.table.index), "statistic": list(event.table)})
-    write_dataset(_dataset(event.fit).assign(attribution=table).assign_attrs(event=asked), path, "attribution", 2)
+    write_dataset(fit_dataset(event.fit).assign(attribution=table).assign_attrs(event=asked), path, "attribution", 2)
 
 
-def _dataset(fit: Fit) -> xr.Dataset:
+def fit_dataset(fit: Fit) -> xr.Dataset:
     model, sandwich = fit.model, fit.uncertainty.sandwich
     if model.formula is not None:
         check_formula(model.formula, model.dist, list(model.covariates.columns))

@@ -1,5 +1,6 @@
 """Floods that come from several populations."""
 
+import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,8 +15,11 @@ from freqkit.models.facade import numbers_of
 from freqkit.models.results import Results
 from freqkit.numerics import Seed
 from freqkit.presentation.summaries.populations import summarize_populations
+from freqkit.storage import recipes
+from freqkit.storage.files import write_dataset
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
 
 
@@ -40,7 +44,7 @@ class Combination:
     """
 
     def __init__(self, fits: Mapping[str, Results], years: float | Mapping[str, float] | None) -> None:
-        self.fits = dict(fits)
+        self.fits, self._years = dict(fits), years
         self._numbers = Populations({name: numbers_of(fit) for name, fit in fits.items()}, years)
 
     def __repr__(self) -> str:
@@ -101,3 +105,23 @@ class Combination:
         from freqkit.presentation.reports.populations import write_populations_report
 
         write_populations_report(self._numbers, path, periods, at, lang, title)
+
+    def save(self, path: PathLike) -> None:
+        """Write every population's data and model as NetCDF (Zarr for ``.zarr``), for `load`."""
+        from freqkit.models.saving import fit_dataset
+        from freqkit.storage.bundles import bundled
+
+        dataset = bundled([fit_dataset(numbers_of(fit)) for fit in self.fits.values()])
+        years = [self._years.get(name) for name in self.fits] if isinstance(self._years, Mapping) else self._years
+        described = recipes.as_text({"names": list(self.fits), "years": years})
+        write_dataset(dataset.assign_attrs(model=described), path, "combination", 2)
+
+
+def restore_combination(dataset: "xr.Dataset") -> Combination:
+    from freqkit.models.restoring import restore_fit
+    from freqkit.storage.bundles import part_of
+
+    names, years = map(json.loads(dataset.attrs["model"]).__getitem__, ("names", "years"))
+    if isinstance(years, list):
+        years = {name: count for name, count in zip(names, years, strict=True) if count is not None}
+    return Combination({name: restore_fit(part_of(dataset, i)) for i, name in enumerate(names)}, years)

@@ -96,3 +96,12 @@ def test_what_cannot_be_known_is_said():
     with pytest.warns(fk.FreqkitWarning, match="threshold"):
         assert both.return_level(2)["level"].isna().all()
     assert np.isnan(both.return_period(90))
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_a_loaded_combination_is_the_same(tmp_path, suffix):
+    peaks = fk.fit(pd.Series(TYPHOON + 100), threshold=150, years=60, dist="exponential")
+    (first := fk.combine({**FITS, "台風": peaks}, years={"typhoon": np.int64(60)})).save(
+        path := tmp_path / f"a{suffix}"
+    )
+    assert str(fk.load(path).summary()) == str(first.summary())

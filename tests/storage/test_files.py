@@ -149,3 +149,11 @@ def test_format_1_of_a_censored_fit_and_a_process_opens(osaka):
     loaded, fresh = fk.load(SAVED / "process.nc"), fk.fit_process(flow, "shot_noise")
     assert np.ravel(loaded.params) == pytest.approx(np.ravel(fresh.params), rel=0.2)
     assert loaded.simulate(years=20, seed=2).mean() == pytest.approx(7.5, rel=0.1)
+
+
+def test_a_combination_of_format_2_opens():
+    both = fk.load(SAVED.with_name("format2") / "combination.nc")
+    front, typhoon = (fit.frozen() for fit in both.fits.values())
+    assert front.cdf(level := both.return_level(100)["level"][100]) * (1 - 0.4 * typhoon.sf(level)) == pytest.approx(
+        0.99
+    )
