@@ -1,16 +1,16 @@
 """What a family gets for free from its cdf, or from its quantile function."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
 
 from freqkit.contracts.frozen import Family
-from freqkit.numerics import Array, find_root, unit_interval_rule, widen_bracket
+from freqkit.numerics import Array, Mask, find_root, unit_interval_rule, widen_bracket
 
 # If the outermost node adds more than this share of an integral, the tail is too heavy for it to exist.
 DIVERGENT_SHARE = 1e-3
-ROUNDED_TAIL = 5e-16
+EPSILON, ROUNDED_TAIL = np.finfo(float).eps, 5e-16
 STEPS, ROUGH = (1 / 8, 1 / 64, 1 / 512), 3e-3
 
 
@@ -22,12 +22,9 @@ def quantile(family: Family, p: Array, q: Array, params: Sequence[Array]) -> Arr
     # Without a survival function the far tail rounds away, and a root there would only look right.
     lost = (q < ROUNDED_TAIL) & (not family.defines("sf"))
     target = np.where(lost, np.nan, np.log(np.minimum(p, q)))
-
-    def place(u: Array) -> Array:
-        """Map the line onto the support, so that a few doublings of u reach any size of value."""
-        free = np.where(np.isfinite(high), high - width * np.exp(-u), centre + width * np.sinh(u))
-        bounded = np.where(np.isfinite(high), (high - low) * special.expit(u), width * np.exp(u))
-        return np.where(np.isfinite(low), low + bounded, free)
+    # A gap within the probability's own rounding is a root; bisecting the noise would triple the work.
+    noise = EPSILON * np.where(upper_tail & (not family.defines("sf")), 0.5 / q, 1 - target)
+    place = _onto_support(low, high, centre, width)
 
     def excess(u: Array) -> Array:
         x = place(u)
@@ -35,10 +32,24 @@ def quantile(family: Family, p: Array, q: Array, params: Sequence[Array]) -> Arr
         above = family.sf(x, *params) if family.defines("sf") else 1 - below
         gap = np.where(upper_tail, target - np.log(above), np.log(below) - target)
         # Formulas overflow far out, where the side is known.
-        return np.where(np.isnan(gap), np.where(u > 0, np.inf, -np.inf), gap)
+        return np.where(np.isnan(gap), np.where(u > 0, np.inf, -np.inf), np.where(np.abs(gap) < noise, 0.0, gap))
 
     root = place(find_root(excess, *widen_bracket(excess), tolerance=1e-16))
     return np.where(np.isnan(target + sum(params)), np.nan, root)
+
+
+def _onto_support(low: Array, high: Array, centre: Array, width: Array) -> Callable[[Array], Array]:
+    """A map of the line onto the support, so that a few doublings reach any size of value."""
+    floored, capped = np.isfinite(low), np.isfinite(high)
+    kinds: list[tuple[Mask, Callable[[Array], Array]]] = [
+        (floored & capped, lambda u: low + (high - low) * special.expit(u)),
+        (floored & ~capped, lambda u: low + width * np.exp(u)),
+        (~floored & capped, lambda u: high - width * np.exp(-u)),
+        (~floored & ~capped, lambda u: centre + width * np.sinh(u)),
+    ]
+    if len(present := [kind for kind in kinds if kind[0].any()] or kinds) == 1:
+        return present[0][1]
+    return lambda u: np.select([where for where, _ in present], [place(u) for _, place in present])
 
 
 def _first(family: Family, params: Sequence[Array], role: str, default: float) -> Array:

@@ -28,6 +28,10 @@ class Scores(NamedTuple):
     factors: Sequence[Array] | None = None
 
 
+def is_list_of_starts(offered: Sequence[Array]) -> bool:
+    return isinstance(offered, list) and isinstance(offered[0], tuple)
+
+
 class Distribution(Plugin):
     """A family. Give ``name``, ``parameters``, `logpdf`, `cdf` and `start`; the rest is derived.
 
@@ -67,7 +71,8 @@ class Distribution(Plugin):
     def start(self, sample: Batch) -> Sequence[Array]:
         """Rough values of the parameters, each a number or an array with one entry a sample.
 
-        If the likelihood may have several maxima, give a list of such tuples, the likeliest first.
+        If the likelihood may have several maxima, give a list of such tuples, the likeliest first. Without a list, a
+        family of four or more parameters is also tried from points round its start.
         """
         raise PluginError(f"The family {self.name!r} has no `start` method; add one that returns rough values.")
 
@@ -153,7 +158,7 @@ class Distribution(Plugin):
     def starts(self, sample: Batch) -> Sequence[Sequence[Array]]:
         """Each candidate that `start` offers."""
         offered = self.start(sample)
-        return offered if isinstance(offered, list) and isinstance(offered[0], tuple) else [offered]
+        return offered if is_list_of_starts(offered) else [offered]
 
     def defines(self, method: str) -> bool:
         """Whether the family has a method of its own, and not the derived one."""

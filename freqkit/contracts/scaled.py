@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from freqkit.contracts.batch import Batch
-from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.distribution import Distribution, is_list_of_starts
 from freqkit.contracts.parameter import Parameter
 from freqkit.numerics import Array
 
@@ -21,7 +21,8 @@ class Scaled(Distribution):
         self.parameters = (*base.parameters, Parameter.scale(FACTOR, in_data_units=False))
 
     def start(self, sample: Batch) -> Sequence[Array]:
-        return [*self.base.start(sample), 1.0]
+        offered = self.base.start(sample)
+        return [(*each, 1.0) for each in offered] if is_list_of_starts(offered) else (*offered, 1.0)
 
     def logpdf(self, x: Array, *params: Array) -> Array:
         return self.base.logpdf(x / params[-1], *params[:-1]) - np.log(params[-1])

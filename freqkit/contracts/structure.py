@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from freqkit.contracts.batch import Batch
-from freqkit.contracts.distribution import Distribution
+from freqkit.contracts.distribution import Distribution, is_list_of_starts
 from freqkit.contracts.frozen import Frozen
 from freqkit.contracts.links import Link
 from freqkit.contracts.parameter import Parameter
@@ -181,7 +181,7 @@ class Structure:
 
     @property
     def candidates(self) -> int:
-        """How many starts the family offers."""
+        """How many starts the family lists; 0 if it gives just the one."""
         return _candidates(self.family)
 
     @cached_property
@@ -204,5 +204,6 @@ class Structure:
 def _candidates(family: Distribution) -> int:
     """Asked once, of a made-up sample, so that a plain fit pays nothing for it."""
     if (count := vars(family).get("_candidates")) is None:
-        count = vars(family)["_candidates"] = len(family.starts(Batch(np.exp(np.linspace(1, 3, 20))[None])))
+        offered = family.start(Batch(np.exp(np.linspace(1, 3, 20))[None]))
+        count = vars(family)["_candidates"] = len(offered) if is_list_of_starts(offered) else 0
     return int(count)

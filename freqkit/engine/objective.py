@@ -11,6 +11,8 @@ from freqkit.numerics import Array, Derivatives, Rows, differentiate
 # while each operation is still long enough for threads to overlap.
 GROUP_VALUES = 80_000
 FIRST_STEP = 1e-4
+# With more parameters than this, a likelihood often has several maxima. They are sought this many large steps away.
+FEW_PARAMETERS, DISPLACEMENT = 3, 2.5
 
 
 class Objective:
@@ -33,8 +35,27 @@ class Objective:
 
     @cached_property
     def other_starts(self) -> list[Array]:
-        """Those after the first, if the family offers several."""
-        return [self.structure.start(self.batch, candidate)[0] for candidate in range(1, self.structure.candidates)]
+        """Those after the first that the family offers. One with many parameters and no hints gets some made."""
+        structure = self.structure
+        if structure.candidates:
+            return [structure.start(self.batch, candidate)[0] for candidate in range(1, structure.candidates)]
+        hinted = structure.family.defines("scores") or any(each.parameter.scan for each in structure.free)
+        if hinted or len(structure.free) <= FEW_PARAMETERS:
+            return []
+        varied = [each.columns.start for each in structure.free if each.constant and each.parameter.role != "location"]
+        steps = np.eye(structure.size)[varied] * DISPLACEMENT
+        return [self._relocated(self.start + sign * step * self.units) for step in steps for sign in (-1, 1)]
+
+    def _relocated(self, start: Array) -> Array:
+        """A narrow component clings to the smallest or largest value, so a location may do better there."""
+        trials, rows = [start], np.arange(len(start))
+        for each in self.structure.free:
+            if each.constant and each.parameter.role == "location" and each.parameter.in_data_units:
+                column = np.arange(self.structure.size) == each.columns.start
+                ends = self.batch.rough.min, self.batch.rough.max
+                trials += [np.where(column, each.link(end)[:, None], start) for end in ends]
+        stacked = np.clip(trials, self.lower, self.upper)
+        return stacked[np.nan_to_num(self.value(stacked, rows), nan=-np.inf, posinf=-np.inf).argmax(axis=0), rows]
 
     def value(self, coefficients: Array, rows: Rows) -> Array:
         """The objective of the samples ``rows`` at coefficients (..., rows, p); not finite where impossible."""

@@ -23,6 +23,7 @@ FARTHEST = 17.0
 LONGEST_MOVE = 1.5
 # The spring against the profile's own curvature: stiffer lands more exactly, softer keeps the valley wide.
 STIFFNESS = 8.0
+LEAP, TEMPERING, STIFFEST = 0.3, 4.0, 1e3
 ROOT_TOLERANCE = 2e-3
 MOVES = 40
 # Another ridge is followed if it is this much higher, and looked for this many times.
@@ -88,17 +89,23 @@ class _Walk:
         self.x, self.box, self.proper, self.starts = (chart.place(each) if chart else each.copy() for each in points)
         self.units = np.ones_like(surface.units) if charted else surface.units
         self.distance, self.root, self.inside, self.anchor, self.pull, self.stiffness = np.zeros((6, len(side)))
-        self.rate, self.outside = np.ones(len(side)), np.full(len(side), np.inf)
+        (self.rate, self.temper), self.outside = np.ones((2, len(side))), np.full(len(side), np.inf)
+        self.last_inside = [each.copy() for each in (self.x, self.distance, self.root, self.rate)]
+        self.unfenced = self.box.copy()
         self.found_distance, self.found_root = np.full((2, len(side)), np.nan)
 
     def run(self, rows: Rows) -> tuple[Array, Array, Array]:
-        everyone = rows
+        everyone, farthest = rows, np.zeros(len(self.x))
         for looks_left in range(LOOKS, -1, -1):
+            walking = rows
             for _ in progress(range(MOVES), "Profile"):
-                if not rows.size:
+                if not (walking := walking[~self._move(walking)]).size:
                     break
-                rows = rows[~self._move(rows)]
-            if not (looks_left and len(self.starts) and (rows := self._other_ridges(everyone)).size):
+            if self.goal_distance is None:
+                # Another ridge can only move a limit outwards.
+                self.found_distance = np.maximum(self.found_distance, farthest)
+                farthest = np.fmax(self.found_distance, farthest)
+            if not (looks_left and len(self.starts) and (rows := self._other_ridges(rows)).size):
                 break
         pinned = np.isnan(self.found_distance) & (self.outside - self.inside < 1e-3)
         distance = np.where(pinned, self.outside, self.found_distance)
@@ -164,7 +171,7 @@ class _Walk:
         if to_root:
             aim = np.where(((aim <= inside) | (aim >= outside)) & (outside < np.inf), (inside + outside) / 2, aim)
         self.anchor, self.pull = aim, np.maximum(root + rate * (aim - distance), 0.0) * rate
-        self.stiffness = STIFFNESS * np.maximum(rate, 0.3) ** 2
+        self.stiffness = STIFFNESS * self.temper * np.maximum(rate, 0.3) ** 2
         step = self._short_of_spikes(rows) if self.chart else self._climb(self.x[rows], rows)
 
         # The optimiser's last small step is unchecked, and a spring turns it into a real change of likelihood.
@@ -180,9 +187,7 @@ class _Walk:
         self.found_distance[rows[done]], self.found_root[rows[done]] = (u + miss / rate[rows])[done], (r + miss)[done]
         if not to_root:
             return done | (halted & (miss > 0) & step.held.any(axis=1)) | ~(u <= FARTHEST) | ~np.isfinite(drop)
-        inside[rows] = np.where(miss > 0, np.maximum(inside[rows], u), inside[rows])
-        outside[rows] = np.where(step.converged & (miss < 0), u, outside[rows])
-        outside[rows] = np.where(outside[rows] <= inside[rows], np.inf, outside[rows])
+        self._bracket(rows[~done], miss[~done], step.converged[~done])
         # A target that halts on the objective's own bound, as a threshold does, has its limit there. Past any other
         # bound lie spikes, so nothing is ruled out.
         proper = ((step.x == self.proper[0, rows]) | (step.x == self.proper[1, rows]) | ~step.held).all(axis=1)
@@ -191,6 +196,20 @@ class _Walk:
         self.found_distance[rows[bounded]] = u[bounded]
         self.found_distance[rows[endless]] = np.inf
         return done | bounded | endless | ~np.isfinite(u + drop)
+
+    def _bracket(self, rows: Rows, miss: Array, converged: Mask) -> None:
+        """Close in on the limit. Where the profile flattens, a soft spring leaps and must be stiffened."""
+        u, inside, outside = self.distance[rows], self.inside[rows], self.outside[rows]
+        overshot = (inside > 0) & (miss < 0) & (u > self.anchor[rows] + LEAP)
+        leapt = overshot | ((outside < np.inf) & ((u <= inside) | (u >= outside)))
+        self.temper[rows[leapt]] = np.minimum(TEMPERING * self.temper[rows[leapt]], STIFFEST)
+        # The ground beyond may be another, lower ridge, so a leap that ends outside is taken back.
+        gained, back = rows[(miss > 0) & (u > inside)], rows[leapt & (miss < 0)]
+        self.inside[gained] = self.distance[gained]
+        for now, safe in zip((self.x, self.distance, self.root, self.rate), self.last_inside, strict=True):
+            safe[gained], now[back] = now[gained], safe[back]
+        outside = np.where(converged & (miss < 0), np.minimum(u, outside), outside)
+        self.outside[rows] = np.where(outside <= self.inside[rows], np.inf, outside)
 
     def _is_far(self, step: Optimum, u: Array) -> Mask:
         """Whether the edge of the chart has stopped a target that was itself running off."""
@@ -202,15 +221,19 @@ class _Walk:
             return rows
         self.anchor, self.pull = self.distance.copy(), self.root * self.rate
         self.stiffness, owners = STIFFNESS * np.maximum(self.rate, 0.3) ** 2, np.tile(rows, len(self.starts))
+        fenced, self.box = self.box, self.unfenced.copy()
         rivals = self._climb(self.starts[:, rows].reshape(len(owners), -1), owners, HIGHER, 16)
         u, drop = self._distance_of(rivals.x, owners), self._drop(rivals.x, owners)
-        gain = self._spring(u, owners)[0] - drop + self.root[owners] ** 2 / 2
+        # A rival rests to one side of the walk, and the tension is its slope from there.
+        gain = self.root[owners] ** 2 / 2 - drop + self._spring(u, owners)[1] * (u - self.anchor[owners])
         spiked = (rivals.held & (rivals.x != self.proper[0, owners]) & (rivals.x != self.proper[1, owners])).any(axis=1)
+        spiked |= ~rivals.converged & ((rivals.x < fenced[0, owners]) | (rivals.x > fenced[1, owners])).any(axis=1)
         higher = np.flatnonzero((gain > HIGHER) & ~spiked & (drop > 0))
         # Of several assignments to one walk the last stands, so the highest goes last.
         higher = higher[np.argsort(gain[higher])]
         won = owners[higher]
         self.x[won], self.distance[won], self.root[won] = rivals.x[higher], u[higher], np.sqrt(2 * drop[higher])
+        self.rate[won] = np.clip(self._spring(u, owners)[1][higher] / self.root[won], 0.02, 1e4)
         self.outside[won], self.found_distance[won] = np.inf, np.nan
         return rows[np.isin(rows, won)]
 

@@ -68,7 +68,8 @@ class Surface(NamedTuple):
         # A censored fit may lie outside the regular range, and then has no spike on that side.
         lower = np.where(estimates < lower, objective.lower, lower)
         upper = np.where(estimates > upper, objective.upper, upper)
-        starts = [padded(start, best[:, size:]) for start in objective.other_starts]
+        others = objective.other_starts
+        starts = [padded(start, best[:, size:]) for start in ([objective.start, *others] if others else [])]
         # Differences cannot cross a threshold's bound, which the objective's own know.
         exact = structure.family.defines("scores") or (np.isfinite(objective.upper).any() and structure.limit is None)
         return cls(

@@ -43,7 +43,8 @@ class _Squeezed(fk.Distribution):
     def start(self, sample: fk.Batch) -> Sequence[Array]:
         lower, upper = sample.min - 0.5 * sample.std, sample.max + 3 * sample.std
         low, middle, high = (special.logit((sample.quantile(p) - lower) / (upper - lower)) for p in (0.16, 0.5, 0.84))
-        return lower, np.exp(middle) * (upper - lower), np.maximum(high - low, 0.1) / 2, np.exp(middle)
+        # A list of one: a single start is enough.
+        return [(lower, np.exp(middle) * (upper - lower), np.maximum(high - low, 0.1) / 2, np.exp(middle))]
 
 
 def _value(z: Array, lower: Array, height: Array, sigma: Array, squeeze: Array = 0.0) -> Array:

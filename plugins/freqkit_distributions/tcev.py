@@ -48,7 +48,8 @@ class _ByRatio(fk.Distribution):
             ends = self.ppf(np.array([0.15, 0.7]), 0, 1, *shapes)
             scale = np.where(high > low, high - low, sample.std) / np.ptp(ends)
             found.append((low - scale * ends[0], scale, *shapes))
-        return found
+        # Or the ordinary floods are just the smallest few, and all the rest are outlying.
+        return [*found, (sample.min, sample.std / 20, 3.0, 15.0)]
 
 
 def _solve(goal: Array, rate: Array, ratio: Array) -> Array:

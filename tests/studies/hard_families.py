@@ -1,9 +1,11 @@
 """Families written without derivatives: profile limits against SciPy's optimisers, and denials of L-moment fits.
 
 A limit is contradicted if an independent search finds a point beyond it whose likelihood is within the cut-off, or
-finds the profile at it clearly higher than the cut-off allows.
+finds the profile at it clearly higher than the cut-off allows. A spike, where the likelihood grows without limit, is
+no part of a profile.
 """
 
+import itertools
 import sys
 import warnings
 
@@ -81,9 +83,15 @@ def slade_at(x, level, free):
 
 
 def tcev_at(x, level, free):
-    scale, ratio, share = x.std() * np.exp(free[0]), 1 + np.exp(free[1]), special.expit([free[2], -free[2]])
-    loc1, loc2 = level + scale * np.array([1, ratio]) * np.log(-np.log(0.99) * share)
+    scale, ratio = x.std() * np.exp(free[0]), 1 + np.exp(free[1])
+    loc1 = x.min() + scale * free[2]
+    loc2 = level + scale * ratio * np.log(-np.log(0.99) - np.exp((loc1 - level) / scale))
     return Tcev().logpdf(x, loc1, scale, loc2, scale * ratio).sum() if ratio < 60 else -np.inf
+
+
+def is_spike(at, free):
+    """Whether a search has only run up the needle that the first component can put on the smallest value."""
+    return at is tcev_at and np.exp(free[1]) > 50 and np.exp(free[0]) < 0.05
 
 
 def frechet_at(x, level, free):
@@ -102,19 +110,30 @@ def egpd_at(x, level, free):
 CASES = {
     "burr": ([Burr(), "burr"], (90, 4, 1.3), burr_at, [1.4, 0]),
     "slade": ([Slade(), "slade"], (-1.5, 0.7, 30, 400), slade_at, [-0.5, 1.5, -0.4]),
-    "tcev": ([Tcev(), "tcev"], (80, 20, 20, 70), tcev_at, [-0.8, 0.7, -2]),
+    "tcev": ([Tcev(), "tcev"], (80, 20, 20, 70), tcev_at, [-1.2, 1.0, 1.0]),
     "frechet": ([stats.invweibull, "frechet"], (-30, 100, 4), frechet_at, [-1.5, -0.6]),
     "egpd": (["egpd"], (10, 0.15, 2), egpd_at, [0.5, 0.7]),
 }
 
 
-def highest(at, x, level, centre, random):
-    def loss(free):
-        return np.nan_to_num(-at(x, level, free), nan=1e30, posinf=1e30)
+@np.errstate(all="ignore")
+def highest(at, x, level, centre, random, cut=np.inf):
+    """The best of three searches that do not end on a spike, and where it ends."""
 
-    starts = sorted(centre + random.normal(0, 1.5, (24, len(centre))), key=loss)[:3]
-    options = {"xatol": 1e-2, "fatol": 2e-3, "maxfev": 400}
-    return -min(optimize.minimize(loss, start, method="Nelder-Mead", options=options).fun for start in starts)
+    def loss(free):
+        return np.nan_to_num(-at(x, level, free), nan=1e30, posinf=1e30, neginf=1e30)
+
+    def search(start):
+        end = optimize.minimize(
+            loss, start, method="Nelder-Mead", options={"xatol": 1e-2, "fatol": 2e-3, "maxfev": 400}
+        )
+        # A simplex stalls on the slope of a spike, so an end that counts is searched again.
+        for _ in range(3 if -end.fun > cut else 0):
+            end = optimize.minimize(loss, end.x, method="Nelder-Mead", options={"xatol": 1e-4, "fatol": 1e-7})
+        return -end.fun, tuple(end.x)
+
+    ends = map(search, sorted(centre + random.normal(0, 1.5, (24, len(centre))), key=loss))
+    return max(itertools.islice((end for end in ends if not is_spike(at, end[1])), 3), default=(-np.inf, None))
 
 
 def study(family, parent, at, centre, samples):
@@ -130,11 +149,11 @@ def study(family, parent, at, centre, samples):
             if np.isnan(limit):
                 counts["lost"] += 1
             elif np.isinf(limit):
-                counts["contradicted"] += (
-                    highest(at, x, np.sign(limit) * 30 * x.max(), centre, random) < fit.llf - CUTOFF - 1
-                )
+                far = np.sign(limit) * 30 * x.max()
+                counts["contradicted"] += highest(at, x, far, centre, random)[0] < fit.llf - CUTOFF - 1
             else:
-                counts["contradicted"] += highest(at, x, limit, centre, random) > fit.llf - CUTOFF + SLACK
+                cut = fit.llf - CUTOFF + SLACK
+                counts["contradicted"] += highest(at, x, limit, centre, random, cut)[0] > cut
         counts["denied"] += is_denied(family, fit.frozen(), random)
     return counts
 

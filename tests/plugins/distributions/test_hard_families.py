@@ -32,7 +32,7 @@ def test_tcev_against_the_reference(shared, river):
 def test_a_profile_follows_a_bound_to_infinity(family):
     fit = fk.fit(OSAKA, dist=family)
     for limit in fit.return_level(100)[["lower", "upper"]].iloc[0]:
-        highest = hard.highest(hard.slade_at, OSAKA.to_numpy(), limit, [-0.5, 1.5, -0.4], np.random.default_rng(0))
+        highest, _ = hard.highest(hard.slade_at, OSAKA.to_numpy(), limit, [-0.5, 1.5, -0.4], np.random.default_rng(0))
         assert fit.llf - highest == pytest.approx(hard.CUTOFF, abs=0.03)
 
 
@@ -131,3 +131,32 @@ def test_the_moments_of_two_humps():
 def test_fits_of_scipys_newer_classes_are_saved(tmp_path, family):
     (fit := fk.fit(OSAKA, dist=family)).save(tmp_path / "fit.nc")
     assert fk.load(tmp_path / "fit.nc").params.equals(fit.params)
+
+
+@pytest.mark.parametrize("family", ["tcev", hard.Tcev()], ids=["built in", "plain"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        # The profile flattens just short of its upper limit.
+        "77.3 80.6 101.6 62.5 73.4 119.7 84.6 112.1 59.8 114 70.4 106.5 128.8 98.9 94.5 159.3 123.9 89.5 88.5 77.4 "
+        "82.8 104.6 151.3 72.8 132.9 107.9 68.7 71.3 72.4 90.6 108.2 116.3 85.7 81.7 213.6 88 105.4 79.5 73.2 69.7",
+        # The upper limit lies on another ridge than the estimate.
+        "83 166.9 115.8 85 157 121.6 86.9 79.5 90.3 89.5 153.2 56.7 80.7 104.9 66.8 75.6 81.2 90.1 62.5 100.7 113.3 "
+        "112.1 64.1 201.4 109.4 145.4 94.2 61.2 93.4 170.7 113.3 77.1 80.8 97.1 75.9 152.9 141.7 107.4 135.8 141.4",
+        # Another ridge looks higher, and falls short.
+        "67.5 84.6 258.5 142.4 62.2 93.1 81.3 75.3 100.3 143.3 63.6 79.1 181.6 69.6 77.2 137.1 82.2 128.7 73.5 97.4 "
+        "96.8 166.1 120.1 75.9 80.6 152.4 156.7 94.3 116.6 110.5 146.7 117.6 207.2 158.6 51.3 132.8 132.5 208.4 147.5 76",
+    ],
+    ids=["flat", "two ridges", "false ridge"],
+)
+def test_an_upper_limit_among_several_ridges(values, family):
+    fit = fk.fit(x := np.array(values.split(), float), dist=family)
+    upper, cut = fit.return_level(100)["upper"][100], fit.llf - hard.CUTOFF
+    found, _ = hard.highest(hard.tcev_at, x, upper, hard.CASES["tcev"][3], np.random.default_rng(0), cut)
+    assert found < cut + hard.SLACK
+
+
+def test_a_factor_keeps_all_of_a_familys_starts():
+    values = fk.distribution("tcev")(80, 20, 20, 70).rvs(600, seed=1) * np.exp(0.2 * (t := np.linspace(-1, 1, 600)))
+    fit = fk.fit("y ~ 1; factor ~ t", {"y": values, "t": t}, dist="tcev")
+    assert fit.params["log_factor.t"] == pytest.approx(0.2, abs=0.05)
