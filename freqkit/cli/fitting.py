@@ -106,7 +106,7 @@ def fit(files: tuple[Path, ...], formula: str | None, duration: Any, save: Path 
 @shared.levels
 @shared.presenting
 def show(file: Path, **options: Any) -> None:
-    """Show a saved fit, attribution, average, region, IDF model, field or process.
+    """Show a saved fit, attribution, average, combination, region, IDF model, field or process.
 
     \b
     Examples:
@@ -132,6 +132,9 @@ def show(file: Path, **options: Any) -> None:
             pooling.present_idf(saved, options | allowed | levels)
         else:
             pooling.present_region(saved, options | allowed | levels)
+        return
+    if isinstance(saved, fk.Combination):
+        outputs.present_combination(saved, levels, options)
         return
     if levels or options["report"]:
         raise click.UsageError(f"{file} holds a field or a process, which has only a summary and a plot here.")

@@ -102,6 +102,7 @@ def draw(plot: Callable[[], Any], path: Path, language: str = "en") -> None:
 
 def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, Any], options: dict[str, Any]) -> None:
     """Show a fit or an analysis as the options of `options.presenting` ask."""
+    from freqkit.fitted.fit import Fit
     from freqkit.models.facade import Facade, numbers_of
     from freqkit.presentation.findings import Findings, Subject
     from freqkit.presentation.reports import tabular
@@ -112,7 +113,7 @@ def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, 
 
     layout, command = options["layout"], click.get_current_context().meta["command"]
     numbers = numbers_of(cast(Facade[Subject], subject))
-    plain_fit = isinstance(subject, fk.Results) and layout == "text"
+    plain_fit = isinstance(numbers, Fit) and layout == "text"
     findings = None if plain_fit and not options["report"] else Findings(numbers, **levels)
     if findings is None or plain_fit:
         print_summary(subject.summary(**levels))
@@ -123,7 +124,7 @@ def present(subject: "fk.Results | fk.Average | fk.Analysis", levels: dict[str, 
         notes = list(dict.fromkeys(found["notes"]["note"]))
         if layout == "csv":
             fk.check_choice("table of this result", options["table"], found)
-            click.echo(tabular.as_csv(found[options["table"]]), nl=False)
+            click.echo(_whole(tabular.as_csv(found[options["table"]])), nl=False)
         else:
             about = {"options": findings.options, "versions": findings.versions, "sha256": findings.checksums}
             click.echo(tabular.as_json({**found, "notes": notes, **about}), nl=False)
@@ -151,3 +152,18 @@ def present_attribution(found: "fk.Attribution", options: dict[str, Any]) -> Non
         wrote(path)
     if options["plot"]:
         draw(found.plot, options["plot"], options["lang"])
+
+
+def present_combination(found: "fk.Combination", levels: dict[str, Any], options: dict[str, Any]) -> None:
+    if others := [name for name in levels if name not in ("periods", "at")]:
+        raise click.UsageError(f"--{others[0]} does not apply to a combination here; leave it out.")
+    if options["layout"] == "text":
+        print_summary(found.summary(**levels))
+    else:
+        print_table(table := found.return_level(**levels), options["layout"])
+        tell(table.attrs["notes"])
+    for path in options["report"]:
+        found.report(path, lang=options["lang"], title=options["title"], **levels)
+        wrote(path)
+    if options["plot"]:
+        draw(lambda: found.plot(levels.get("at")), options["plot"], options["lang"])

@@ -1,3 +1,4 @@
+from .arguments import MOST_COUNTED as MOST_COUNTED
 from .arguments import Absent as Absent
 from .arguments import Aggregate as Aggregate
 from .arguments import ArrayData as ArrayData
@@ -35,6 +36,7 @@ from .arguments import ValuesLike as ValuesLike
 from .arguments import Zeros as Zeros
 from .arguments import check_alpha as check_alpha
 from .arguments import check_count as check_count
+from .arguments import check_seed as check_seed
 from .batch import Batch as Batch
 from .batch import Exposure as Exposure
 from .criterion import Criterion as Criterion

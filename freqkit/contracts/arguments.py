@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from freqkit.contracts.criterion import Criterion
 from freqkit.contracts.distribution import Distribution
-from freqkit.contracts.errors import DataError
+from freqkit.contracts.errors import DataError, too_many
 from freqkit.contracts.estimator import Estimator
 from freqkit.contracts.process import Process
 from freqkit.contracts.reader import Reader
@@ -118,6 +118,10 @@ class ReportOptions(LevelOptionsAt, total=False):
     command: str | None
 
 
+# Of replicates, draws and the like. More is a slip of the hand, and would take days or all the memory.
+MOST_COUNTED = 2_000_000
+
+
 def check_alpha(alpha: float, name: str = "alpha") -> None:
     if not isinstance(alpha, int | float | np.floating) or not 0 < alpha < 0.5:
         raise DataError(
@@ -125,6 +129,12 @@ def check_alpha(alpha: float, name: str = "alpha") -> None:
         )
 
 
-def check_count(name: str, value: object, least: int) -> None:
+def check_count(name: str, value: object, least: int, most: float = MOST_COUNTED) -> None:
     if not isinstance(value, int | np.integer) or value < least:
         raise DataError(f"{name}={value!r} is not possible; give a whole number of at least {least}.")
+    if value > most:
+        raise too_many(name, value, most)
+
+
+def check_seed(seed: object) -> None:
+    check_count("seed", seed, 0, np.inf)

@@ -75,6 +75,10 @@ def unknown(what: str, given: object, choices: Iterable[object]) -> DataError:
     return DataError(f"Unknown {what} {given!r}{guess}; {remedy}.")
 
 
+def too_many(name: str, value: object, most: float) -> DataError:
+    return DataError(f"{name}={value} is more than the limit of {most:,}; check the number, or ask for less at a time.")
+
+
 def check_choice(what: str, given: object, choices: Iterable[object]) -> None:
     """Raise a `DataError` that lists the near matches unless ``given`` is one of ``choices``."""
     allowed = list(choices)

@@ -10,7 +10,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from freqkit.contracts.errors import DataError, PluginError, check_choice
+from freqkit.contracts.errors import DataError, PluginError, check_choice, too_many
 from freqkit.contracts.parameter import Parameter
 from freqkit.contracts.plugin import Plugin
 from freqkit.contracts.resemblance import compared, general_statistics
@@ -18,6 +18,9 @@ from freqkit.numerics import Seed
 
 Estimated: TypeAlias = pd.Series | pd.DataFrame
 """By parameter; a frame has a row for each month, hour or group."""
+
+# Of one simulation, whose result alone is then 4 GB.
+MOST_STEPS, MOST_MEMBERS = 500_000_000, 1_000_000
 
 
 class Process(Plugin):
@@ -131,7 +134,9 @@ class Process(Plugin):
 
         if members is None:
             return realisation()
-        return pd.concat({i: realisation() for i in range(self.count("members", members))}, names=["member"])
+        runs = [realisation()]
+        members = self.count("members", members, min(MOST_MEMBERS, MOST_STEPS // max(runs[0].size, 1)))
+        return pd.concat(dict(enumerate([*runs, *(realisation() for _ in range(members - 1))])), names=["member"])
 
     @property
     def parameter_names(self) -> list[str]:
@@ -176,10 +181,12 @@ class Process(Plugin):
         return self.fitted
 
     @staticmethod
-    def count(name: str, value: object) -> int:
-        """An option that must be a whole number of at least 1."""
+    def count(name: str, value: object, most: int = MOST_STEPS) -> int:
+        """An option that must be a whole number from 1 to ``most``."""
         if not isinstance(value, numbers.Real) or not float(value).is_integer() or value < 1:
             raise DataError(f"{name}={value!r} is not a count; give a whole number of at least 1.")
+        if float(value) > most:
+            raise too_many(name, value, most)
         return int(float(value))
 
     @staticmethod

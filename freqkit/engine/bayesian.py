@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from freqkit.contracts import Batch, Estimates, Estimator, Occurrence, Prior, Status, Structure, check_count
+from freqkit.contracts import Batch, Estimates, Estimator, Occurrence, Prior, Status, Structure, check_count, check_seed
 from freqkit.engine.likelihood import Likelihood
 from freqkit.engine.objective import GROUP_VALUES
 from freqkit.engine.occurrence import Annual
@@ -65,7 +65,7 @@ class BayesianEstimator(Estimator):
 
     def check(self, structure: Structure) -> None:
         check_count("draws", self.draws, FEWEST_DRAWS)
-        check_count("seed", self.seed, 0)
+        check_seed(self.seed)
 
     def fit(self, structure: Structure, batch: Batch) -> Estimates:
         return Posteriors(self, structure, Annual(), batch, np.empty((len(batch), 0))).estimates()

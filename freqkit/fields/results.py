@@ -21,6 +21,7 @@ from freqkit.contracts import (
     check_alpha,
     check_choice,
     check_count,
+    check_seed,
     warn,
 )
 from freqkit.engine import defaults
@@ -360,7 +361,7 @@ class FieldResults:
             ci, extra = ci and "posterior", {"effective": found.isel({OUTPUT: -1})}
         elif (ci := self._default_limits(len(where.covariates.shared)) if ci == "auto" else ci) == "bootstrap":
             check_count("replicates", replicates, 2)
-            check_count("seed", seed, 0)
+            check_seed(seed)
             check_tails(replicates, alpha)
             job = partial(self._cells.bootstrap, asked, where.covariates, alpha, replicates, seed)
             block = block_size(replicates * max(self._time.size, width))

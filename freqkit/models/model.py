@@ -23,6 +23,7 @@ from freqkit.contracts import (
 )
 from freqkit.engine import defaults
 from freqkit.fitted import likelihoods
+from freqkit.fitted.fit import Fit
 from freqkit.fitted.rows import rows_for, written_out
 from freqkit.fitted.specification import Specification
 from freqkit.fitted.trust import doubts_of_fit
@@ -160,6 +161,14 @@ class Model:
         """The coefficients' names, where statsmodels looks for them."""
         names = self.exog_names
         return SimpleNamespace(xnames=names, param_names=names, cov_names=names, ynames=self.endog_names)
+
+
+def results_of(fit: Fit) -> Results:
+    """Round numbers that are there already."""
+    model, results = Model.__new__(Model), Results.__new__(Results)
+    model._numbers = fit.model  # noqa: SLF001
+    results._hold(model, fit)  # noqa: SLF001
+    return results
 
 
 def fit(

@@ -116,11 +116,13 @@ class Results(StatsmodelsResults):
         cov_type: str,
         cov_kwds: Mapping[str, Any] | None = None,
     ) -> None:
-        # statsmodels' constructor wants the covariance at once, which for some estimators takes a bootstrap.
-        self.model, self.cov_type, self.scale = model, cov_type, 1.0
-        self._cache: dict[str, object] = {}
         sandwich = sandwich_for(numbers_of(model), cov_type, cov_kwds)
-        self._numbers = fit = Fit(numbers_of(model), fits, covariance, cov_type, sandwich)
+        self._hold(model, Fit(numbers_of(model), fits, covariance, cov_type, sandwich))
+
+    def _hold(self, model: FittedModel, fit: Fit) -> None:
+        # statsmodels' constructor wants the covariance at once, which for some estimators takes a bootstrap.
+        self.model, self._numbers, self.cov_type, self.scale = model, fit, fit.cov_type, 1.0
+        self._cache: dict[str, object] = {}
         self.dist, self.method, self.status, self.limit = fit.dist, fit.method, fit.status, fit.limit
         self.nobs, self.df_model, self.df_resid = fit.nobs, fit.df_model, fit.nobs - fit.df_model
 

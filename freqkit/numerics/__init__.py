@@ -1,6 +1,7 @@
 """Batched numerical tools, for the core and for plugins. Samples lie along the last axis."""
 
 from freqkit.numerics.arrays import Array, Derivatives, Mask, Rows, Seed, quiet
+from freqkit.numerics.curves import Curve
 from freqkit.numerics.differences import differentiate, gauss_newton, jacobian
 from freqkit.numerics.importance import Draws, importance_sample
 from freqkit.numerics.lmoments import sorted_lmoments
@@ -12,6 +13,7 @@ from freqkit.numerics.weighted import resampled, weighted_covariance, weighted_m
 
 __all__ = [
     "Array",
+    "Curve",
     "Derivatives",
     "Draws",
     "Mask",

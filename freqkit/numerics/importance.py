@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from freqkit.numerics.arrays import Array, Rows, quiet
+from freqkit.numerics.sobol import BITS, sobol_digits
 from freqkit.numerics.weighted import resampled, weighted_covariance
 
 # Tails heavy enough to keep the weights bounded, at little cost in ten dimensions or more.
@@ -154,8 +155,6 @@ def _power_of_two(count: int) -> int:
 @functools.lru_cache(maxsize=32)
 def _standard_points(count: int, size: int, seed: int) -> Array:
     """Student's t from Sobol's points. They are shifted here, since SciPy's scrambling varies between its releases."""
-    from scipy.stats import qmc
-
-    digits = (qmc.Sobol(size + 1, scramble=False).random(count) * 2**30).astype(np.int64)
-    uniforms = ((digits ^ np.random.default_rng(seed).integers(2**30, size=size + 1)) + 0.5) / 2**30
+    shift = np.random.default_rng(seed).integers(2**BITS, size=size + 1)
+    uniforms = ((sobol_digits(count, size + 1) ^ shift) + 0.5) / 2**BITS
     return special.ndtri(uniforms[:, 1:]) * np.sqrt(FREEDOM / special.chdtri(FREEDOM, uniforms[:, :1]))

@@ -10,21 +10,22 @@ import pandas as pd
 from freqkit.contracts import ArrayData, AverageLimits, Language, Numbers, PathLike, ReportOptions, check_choice, warn
 from freqkit.fitted import levels
 from freqkit.fitted.mixture import Mixture
+from freqkit.fitted.specification import Specification
 from freqkit.messages.summary import Summary
-from freqkit.models.facade import numbers_of
-from freqkit.models.model import Model
-from freqkit.models.results import Results
 from freqkit.presentation import plots
 from freqkit.presentation.findings import Findings
 from freqkit.presentation.reports.writing import write_report
 from freqkit.presentation.summaries.average import summarize_average
 from freqkit.procedures.candidates import fit_all
+from freqkit.procedures.held import HeldFits, fits_in
 from freqkit.storage import recipes
 from freqkit.storage.files import write_dataset
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
+
+    from freqkit.models.results import Results
 
 
 class Average:
@@ -36,10 +37,10 @@ class Average:
     """
 
     def __init__(
-        self, fits: Mapping[str, Results], prior_weights: Mapping[str, float], failures: Mapping[str, str]
+        self, fits: Mapping[str, "Results"], prior_weights: Mapping[str, float], failures: Mapping[str, str]
     ) -> None:
         self.fits = fits
-        self._numbers = Mixture({label: numbers_of(each) for label, each in fits.items()}, prior_weights, failures)
+        self._numbers = Mixture(fits_in(fits), prior_weights, failures)
         self.weights: pd.Series = self._numbers.weights
 
     def __repr__(self) -> str:
@@ -134,8 +135,8 @@ def restore_average(dataset: "xr.Dataset") -> Average:
     for label, (family, estimator, own) in zip(
         spec["families"], map(recipes.decode, spec["families"].values()), strict=True
     ):
-        models[label] = Model(sample, family, fixed=own["fixed"], zeros=spec["zeros"]), estimator
-    found = Average(fit_all(models)[0], spec["prior_weights"], spec["failures"])
+        models[label] = Specification(sample, family, {"fixed": own["fixed"], "zeros": spec["zeros"]}), estimator
+    found = Average(HeldFits.of(fit_all(models)[0]), spec["prior_weights"], spec["failures"])
     if not np.allclose(found.weights, stored := dataset["weight"].to_numpy(), rtol=0, atol=1e-3):
         warn(f"This release gives the weights {found.weights.tolist()} where the file holds {stored.tolist()}.")
     return found

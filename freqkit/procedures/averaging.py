@@ -10,12 +10,13 @@ from freqkit.contracts import Candidates, DataError, ModelOptions, check_choice,
 from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import occurrence_of
+from freqkit.fitted.specification import Specification
 from freqkit.fitted.trust import doubts_of_average
 from freqkit.models.facade import numbers_of
-from freqkit.models.model import Model
 from freqkit.numerics import Seed
 from freqkit.procedures.average import Average
 from freqkit.procedures.candidates import fit_all, formulas_in, parse_candidates
+from freqkit.procedures.held import HeldFits
 from freqkit.records.sample import Sample, SampleLike
 
 # For each family. Together they give as many as a single fit's default.
@@ -43,7 +44,7 @@ def average(
         **options: Those of `Model`. Here repeated zeros are a mass for maxima too, unless ``zeros="values"``.
     """
     for name in options:
-        check_choice("option of average", name, Model.OPTIONS)
+        check_choice("option of average", name, ModelOptions.__annotations__)
     if formulas_in(data):
         raise DataError(
             f"An average takes a sample, not a formula; fit that with method='{defaults.POSTERIOR_ESTIMATOR}'."
@@ -80,10 +81,10 @@ def quiet_average(
         if not isinstance(method, BayesianEstimator):
             raise DataError(f"An average needs posteriors, and {method.name} gives none; write just {dist.name}.")
         own = {key: each for key, each in (prior or {}).items() if key in dist.parameter_names or key not in names}
-        models[label] = Model(sample, dist, **options), method.with_options(prior=own) if own else method
+        models[label] = Specification(sample, dist, options), method.with_options(prior=own) if own else method
     fits, failures = fit_all(models)
     return Average(
-        fits,
+        HeldFits.of(fits),
         dict(zip(models, map(float, weights), strict=True)),
         {label: error.args[0] for label, error in failures.items()},
     )

@@ -10,10 +10,9 @@ from freqkit import registry
 from freqkit.contracts import DataError, Distribution, Estimator, EstimatorLike, FitError, ModelOptions
 from freqkit.engine import defaults
 from freqkit.engine.diagnosis import UnfitData
+from freqkit.fitted.fit import Fit
 from freqkit.fitted.rows import family_for, rows_for, weighted, written_out
-from freqkit.models.facade import numbers_of
-from freqkit.models.model import Model
-from freqkit.models.results import Results
+from freqkit.fitted.specification import Specification
 from freqkit.records.sample import Sample
 
 
@@ -40,7 +39,7 @@ def parse_candidates(candidates: Any, method: EstimatorLike) -> list[Candidate]:
 
 def models_of(
     data: Any, frame: Any, candidates: Any, method: EstimatorLike, options: ModelOptions
-) -> dict[str, tuple[Model, Estimator]]:
+) -> dict[str, tuple[Specification, Estimator]]:
     """By label, each candidate's model of a sample, or of each of some formulas."""
     if not (formulas := formulas_in(data)):
         sample = Sample.of(data).understood(options)
@@ -50,7 +49,7 @@ def models_of(
         named = next(choice for choice in (candidates, frame, own, usual) if choice is not None)
         if weighted(sample, options.get("weights"))[0].weights is not None:
             raise DataError("The rules that choose a family count each row once; give weights in whole numbers.")
-        return {c.label: (Model(sample, c.dist, **options), c.method) for c in parse_candidates(named, method)}
+        return {c.label: (Specification(sample, c.dist, options), c.method) for c in parse_candidates(named, method)}
     if frame is None:
         raise DataError("Formulas need their table; pass it second, as in compare(formulas, table).")
     whole = [written_out(formula, frame, options) for formula in formulas]
@@ -58,7 +57,7 @@ def models_of(
     found, models = parse_candidates(candidates, method), {}
     for candidate, (label, formula) in itertools.product(found, zip(formulas, whole, strict=True)):
         sample, covariates, rest = rows_for(formula, frame, candidate.dist, whole, options)
-        numbers_of(model := Model(sample, candidate.dist, **rest)).add_terms(formula, covariates)
+        (model := Specification(sample, candidate.dist, rest)).add_terms(formula, covariates)
         models[label if len(found) == 1 else f"{candidate.label}: {label}"] = model, candidate.method
     return models
 
@@ -68,11 +67,11 @@ def formulas_in(data: object) -> Sequence[str]:
     return texts if all(isinstance(text, str) and "~" in text for text in texts) else ()
 
 
-def fit_all(models: Mapping[str, tuple[Model, Estimator]]) -> tuple[dict[str, Results], dict[str, FitError]]:
+def fit_all(models: Mapping[str, tuple[Specification, Estimator]]) -> tuple[dict[str, Fit], dict[str, FitError]]:
     fits, failures = {}, {}
     for label, (model, method) in models.items():
         try:
-            fits[label] = Results(model, *numbers_of(model).estimate(method, "observed", {}), "observed")
+            fits[label] = Fit(model, *model.estimate(method, "observed", {}), "observed")
         except FitError as error:
             failures[label] = error
     if not fits:

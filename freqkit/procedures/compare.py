@@ -29,11 +29,10 @@ from freqkit.fitted.levels import jackknife
 from freqkit.formulas.tables import TableLike
 from freqkit.messages.note import Note
 from freqkit.messages.summary import Amount
-from freqkit.models.facade import numbers_of
-from freqkit.models.model import Model
 from freqkit.numerics import Seed
 from freqkit.procedures.candidates import fit_all, formulas_in, models_of
 from freqkit.procedures.comparison import Comparison
+from freqkit.procedures.held import HeldFits
 from freqkit.procedures.screens import SAME, Screen, ScreenName
 from freqkit.records.sample import SampleLike
 
@@ -89,8 +88,7 @@ def compare(
     """
     _check(screen, limit, significance, options)
     models = models_of(data, frame, dist if candidates is None else candidates, method, options.copy())
-    results, failures = fit_all(models)
-    fits = {label: numbers_of(each) for label, each in results.items()}
+    fits, failures = fit_all(models)
     for fit in fits.values():
         fit.positions = positions
     paper = registry.criterion(defaults.SCREENING_CRITERION).with_options(positions=positions)
@@ -111,9 +109,8 @@ def compare(
     notes = [*findings, *notes, *_method_notes(fits)]
     reasons = {label: error.args[0] for label, error in failures.items()} | verdict.rejections
     used = {"candidates": list(models), "period": period, "positions": positions, **_plain(options), **verdict.options}
-    return Comparison(
-        table, jackknives, results, verdict.winner, verdict.reason, reasons, period, notes, used, len(findings), seed
-    )
+    outcome = verdict.winner, verdict.reason, reasons, period, notes
+    return Comparison(table, jackknives, HeldFits.of(fits), *outcome, used, len(findings), seed)
 
 
 def _check(screen: ScreenName, limit: float, significance: float, options: ModelOptions) -> None:
@@ -122,7 +119,7 @@ def _check(screen: ScreenName, limit: float, significance: float, options: Model
     if not (isinstance(limit, int | float) and limit > 0):
         raise DataError(f"limit={limit!r} is not possible; give the largest SLSC that passes, such as 0.04.")
     for name in options:
-        check_choice("option of compare", name, Model.OPTIONS)
+        check_choice("option of compare", name, ModelOptions.__annotations__)
 
 
 def _plain(options: ModelOptions) -> dict[str, object]:

@@ -14,7 +14,6 @@ from freqkit.fitted.mixture import Mixture
 from freqkit.fitted.trust import doubts_of_average
 from freqkit.messages.summary import Summary
 from freqkit.models.facade import numbers_of
-from freqkit.models.results import Results
 from freqkit.numerics import Seed
 from freqkit.presentation import plots
 from freqkit.presentation.findings import Findings
@@ -22,9 +21,12 @@ from freqkit.presentation.reports.writing import write_report
 from freqkit.presentation.summaries.choice import summarize_choices
 from freqkit.procedures.average import Average
 from freqkit.procedures.averaging import DRAWS, is_period, quiet_average
+from freqkit.procedures.held import fits_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from freqkit.models.results import Results
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +47,7 @@ class Comparison:
 
     table: pd.DataFrame
     jackknife: pd.DataFrame
-    fits: Mapping[str, Results]
+    fits: Mapping[str, "Results"]
     winner: str
     reason: str
     rejections: Mapping[str, str]
@@ -56,7 +58,7 @@ class Comparison:
     _seed: Seed = defaults.SEED
 
     @property
-    def best(self) -> Results:
+    def best(self) -> "Results":
         """The winner's fit."""
         return self.fits[self.winner]
 
@@ -73,7 +75,7 @@ class Comparison:
     @cached_property
     def average(self) -> Average:
         """`average` of the same sample. It has families of its own, whatever the candidates were."""
-        if any(results.model.formula for results in self.fits.values()):
+        if any(fit.model.formula for fit in self._numbers.fits.values()):
             raise DataError(f"Formulas have no average; fit one of them with method='{defaults.POSTERIOR_ESTIMATOR}'.")
         for note in doubts_of_average(numbers_of(self._average)):
             warn(note)
@@ -104,20 +106,19 @@ class Comparison:
 
     @cached_property
     def _numbers(self) -> Choice:
-        fits = {label: numbers_of(results) for label, results in self.fits.items()}
+        fits = fits_in(self.fits)
         outcome = self.winner, self.reason, self.rejections, self.period, self.notes
         return Choice(self.table, self.jackknife, fits, *outcome, self._options, self._findings, self._leading_average)
 
     @cached_property
     def _average(self) -> Average:
-        best = numbers_of(self.best)
         options: Any = {"zeros": self._options.get("zeros")}
-        return quiet_average(best.sample, None, self._priors[0] or None, DRAWS, self._seed, options)
+        return quiet_average(self._numbers.best.sample, None, self._priors[0] or None, DRAWS, self._seed, options)
 
     @property
     def _priors(self) -> tuple[dict[Any, Any], bool]:
         """Those on levels, which suit any family; and whether there are others, which prescribe the candidates'."""
-        given = [numbers_of(results).plan.estimator.options.get("prior") or {} for results in self.fits.values()]
+        given = [fit.plan.estimator.options.get("prior") or {} for fit in self._numbers.fits.values()]
         on_levels = {key: prior for priors in given for key, prior in priors.items() if is_period(key)}
         return on_levels, any(key not in on_levels for priors in given for key in priors)
 

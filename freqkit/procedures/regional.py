@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from freqkit import registry
-from freqkit.contracts import DataError, FamilyLike, Language, Numbers, PathLike, check_choice, warn
+from freqkit.contracts import DataError, FamilyLike, Language, Numbers, PathLike, check_choice, check_count, warn
 from freqkit.engine import defaults
 from freqkit.engine.periods import as_numbers
 from freqkit.fitted.region import PooledSites
@@ -22,6 +22,9 @@ from freqkit.storage.columns import plain_seed, save_columns, stored_columns
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
+
+# Every simulated region is held at once.
+MOST_REGIONS = 100_000
 
 
 def regional(
@@ -64,6 +67,7 @@ def region_of(
     """``name`` tells its warnings from those of other regions."""
     if not isinstance(replicates, int | np.integer) or replicates < 20:
         raise DataError(f"replicates={replicates!r} cannot tell a spread; give a whole number of 20 or more.")
+    check_count("replicates", replicates, 20, MOST_REGIONS)
     if correlation is not None and not 0 <= correlation <= 1:
         raise DataError(f"correlation={correlation} is not usable; give a number from 0 to 1.")
     options: dict[str, Any] = {"replicates": replicates, "correlation": correlation, "plain_limits": plain_limits}

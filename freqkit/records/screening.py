@@ -8,15 +8,15 @@ import pandas as pd
 from scipy import special
 
 from freqkit.messages.note import Note
-from freqkit.numerics import Array
+from freqkit.numerics import Array, find_root, widen_bracket
 from freqkit.records.censored import Censored
 from freqkit.records.dates import years_of
 from freqkit.records.sample import SampleLike
 from freqkit.records.values import as_series, numbers
 
 FEWEST = 8
-# Every pair of values is compared, which is too much for more than this.
-MOST = 3000
+# Up to this many values, it is quicker to list every pair than to count them by sorting.
+PAIRED = 400
 Test = tuple[dict[str, Any], str]
 
 
@@ -56,9 +56,9 @@ def screen(sample: SampleLike, alpha: float = 0.05) -> Screening:
     order = np.argsort(t, kind="stable")
     order = order[~np.isnan(x[order])]
     x, t = x[order], t[order]
-    if not FEWEST <= len(x) <= MOST or np.ptp(x) == 0 or np.ptp(t) == 0:
-        template = "The sample was not examined, since the tests need {least} to {most} values that vary."
-        note = Note(template, least=FEWEST, most=MOST)
+    if len(x) < FEWEST or np.ptp(x) == 0 or np.ptp(t) == 0:
+        template = "The sample was not examined, since the tests need {least} or more values that vary."
+        note = Note(template, least=FEWEST)
         return Screening(pd.DataFrame(columns=columns), [note], [note])
 
     ranks = pd.Series(x).rank().to_numpy()
@@ -84,13 +84,10 @@ def _years(index: pd.Index) -> Array:
 
 
 def _trend(x: Array, t: Array, alpha: float) -> Test:
-    n = len(x)
-    first, second = np.triu_indices(n, 1)
-    rises, gaps = x[second] - x[first], t[second] - t[first]
-    score, ties = (np.sign(rises) * np.sign(gaps)).sum(), np.unique(x, return_counts=True)[1]
+    n, ties = len(x), np.unique(x, return_counts=True)[1].astype(float)
+    score, slope = (_by_pairs if n <= PAIRED else _by_sorting)(x, t)
     variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
     p = 2 * special.ndtr(-max(abs(score) - 1, 0) / np.sqrt(variance))
-    slope = np.median(rises[gaps > 0] / gaps[gaps > 0])
     found = "The values have a trend of {slope:+.3g} a year (Mann-Kendall p = {p:.2g}); consider the formula '~ year'."
     note = Note(
         found if p < alpha else "No trend is found (Sen's slope {slope:+.3g} a year, Mann-Kendall p = {p:.2g}).",
@@ -98,6 +95,33 @@ def _trend(x: Array, t: Array, alpha: float) -> Test:
         p=p,
     )
     return {"statistic": score, "pvalue": p, "estimate": slope}, note
+
+
+def _by_pairs(x: Array, t: Array) -> tuple[float, float]:
+    """Kendall's score and Sen's slope."""
+    first, second = np.triu_indices(len(x), 1)
+    rises, gaps = x[second] - x[first], t[second] - t[first]
+    return (np.sign(rises) * np.sign(gaps)).sum(), np.median(rises[gaps > 0] / gaps[gaps > 0])
+
+
+def _by_sorting(x: Array, t: Array) -> tuple[float, float]:
+    """Sen's slope is the one whose removal brings the score to zero."""
+    from scipy import stats
+
+    def untied(values: Array) -> float:
+        ties = np.unique(values, return_counts=True)[1].astype(float)
+        return float(len(x) ** 2 - ties @ ties) / 2
+
+    unit, pairs = np.ptp(np.quantile(x, [0.1, 0.9])) / np.ptp(t) or x.std() / np.ptp(t), untied(t)
+
+    def score(units: Array) -> Array:
+        left = x - units * unit * (t - t[0])
+        return np.rint(np.nan_to_num(stats.kendalltau(t, left).statistic) * np.sqrt(pairs * untied(left)))
+
+    # Tied values put a step at no slope, which a search would only come near.
+    if score(-(tiny := 1e-9)) >= 0 >= score(tiny):
+        return score(0.0), 0.0
+    return score(0.0), unit * find_root(score, *widen_bracket(lambda units: -score(units), 1e12), tolerance=1e-8)[()]
 
 
 def _break(ranks: Array, t: Array, alpha: float) -> Test:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
 
 from freqkit.numerics import Array, Mask, quiet
 from freqkit.records.calendar import DAY, Calendar
@@ -39,6 +38,8 @@ def years_watched(timeline: Timeline, watched: Mask, peaks: Mask, season: Mask) 
     is_open, judged = by_date >= usual[..., None] / 2, (timeline.step <= DAY) & (usual >= 3)
     closes = judged & ((~is_open).sum(axis=-1) >= CLOSED)
     # Where it closed in some years only, each peak counts by the years for which its own date was watched.
+    from scipy.ndimage import uniform_filter1d
+
     smooth = uniform_filter1d(by_date, CLOSED, mode="wrap")
     uneven = judged & (np.ptp(smooth, axis=-1) > np.maximum(3, UNEVEN * usual)) & counts.any(axis=-1)
     years = np.where(uneven, counts.sum(axis=-1) / np.nansum(counts / by_date, axis=-1), years)

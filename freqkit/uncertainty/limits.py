@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from freqkit.contracts import DataError, check_alpha, check_count, warn
+from freqkit.contracts import MOST_COUNTED, DataError, check_alpha, check_count, warn
 from freqkit.engine import defaults
 from freqkit.engine.occurrence import Peaks, WithZeros
 from freqkit.engine.plan import Fits, Plan
@@ -15,6 +15,7 @@ from freqkit.messages.note import Note
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.uncertainty import pivots
 from freqkit.uncertainty.calibration import calibrated_limits
+from freqkit.uncertainty.jackknife import GROUPS
 from freqkit.uncertainty.posterior import Posterior
 from freqkit.uncertainty.profile import both_sides
 from freqkit.uncertainty.rarity import Rarity, profile_limits
@@ -136,7 +137,8 @@ class Uncertainty:
     @quiet
     def limits(self, target: Target, method: str | None, alpha: float, replicates: int | None, seed: Seed) -> Limits:
         check_alpha(alpha)
-        replicates = max(REPLICATES, int(np.ceil(2 * TAIL_RESAMPLES / alpha))) if replicates is None else replicates
+        if replicates is None:
+            replicates = int(np.clip(np.ceil(2 * TAIL_RESAMPLES / alpha), REPLICATES, MOST_COUNTED))
         check_count("replicates", replicates, 2)
         if self.posterior is None:
             return self._around(target.function(self.estimate[None])[0], target, method, alpha, replicates, seed)
@@ -192,6 +194,8 @@ class Uncertainty:
         if isinstance(self.fits.plan.occurrence, Peaks):
             coefficients[:, self.fits.plan.structure.size :] = self.estimate[self.fits.plan.structure.size :]
         values, lost, notes = kept(target.function(coefficients))
+        if n == GROUPS < len(self.resampler.sample):
+            notes += (Note("The jackknife left out {count} groups of rows, so its error is uncertain by 3%.", count=n),)
         bias = (n - 1) * (values.mean(axis=0) - target.function(self.estimate[None])[0])
         return bias, np.sqrt((n - 1) * values.var(axis=0) + rate_variance), lost, notes
 

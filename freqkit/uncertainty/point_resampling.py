@@ -11,6 +11,7 @@ from freqkit.engine.occurrence import Largest, Points
 from freqkit.engine.plan import Fits, Plan
 from freqkit.numerics import Array, Seed, quiet
 from freqkit.records.sample import Sample
+from freqkit.uncertainty.jackknife import GROUPS
 from freqkit.uncertainty.resampling import Resampler, coefficients_of
 from freqkit.uncertainty.targets import Target
 
@@ -58,9 +59,16 @@ class ByYears(_OfPoints):
     """For each year's largest few."""
 
     def leave_one_out(self) -> Array:
+        """A great many years are left out a few at a time."""
         years = len(self._members)
-        kept = np.arange(years - 1)
-        return coefficients_of(self._fit(years, self._width, lambda rows: self._of(kept + (kept >= rows[:, None]))))
+        size = -(-years // GROUPS)
+        kept, order = np.arange(years - size), np.arange(years)
+        order = order if size == 1 else np.random.default_rng(0).permutation(years)
+
+        def make(groups: Array) -> Batch:
+            return self._of(order[kept + size * (kept >= size * groups[:, None])])
+
+        return coefficients_of(self._fit(years // size, self._width, make))
 
     @cached_property
     def _members(self) -> Array:
@@ -93,8 +101,8 @@ class ByYears(_OfPoints):
 class ByPoints(_OfPoints):
     """For all the peaks over a threshold."""
 
-    def leave_one_out(self) -> Array:
-        return Resampler(self.plan, self.sample, self._watched(1 - 1 / len(self.sample))).leave_one_out()
+    def _thinned(self, share: Array) -> Batch:
+        return self._watched(share)
 
     def rate_variance(self, target: Target, estimate: Array) -> Array:
         step = np.array([[0.99], [1.01]])

@@ -7,8 +7,10 @@ import numpy as np
 from freqkit.contracts import Batch
 from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits, Plan, block_size
-from freqkit.numerics import Array, Seed, quiet
+from freqkit.messages.progress import progress
+from freqkit.numerics import Array, Rows, Seed, quiet
 from freqkit.records.sample import Sample
+from freqkit.uncertainty.jackknife import jackknifed
 from freqkit.uncertainty.targets import Target, delta_errors
 
 
@@ -19,16 +21,24 @@ class Resampler:
         self.plan, self.sample, self.batch = plan, sample, batch
 
     def leave_one_out(self) -> Array:
-        """Coefficients without each observation in turn."""
-        n = len(self.sample)
-        # Equal rows leave equal samples behind, and a paleoflood record has thousands.
-        scheme = (self.batch.floor, self.batch.ceiling, self.batch.historic, self.batch.weights)
-        parts = [*self.batch.bounds(), *(rows for rows in scheme if rows is not None)]
-        parts += [design[0] for design in self.batch.designs.values()]
-        _, distinct, copies = np.unique(np.vstack(parts), axis=1, return_index=True, return_inverse=True)
-        kept = np.arange(n - 1)
-        blocks = self._fit(len(distinct), n, lambda rows: self.batch.resample(kept + (kept >= distinct[rows, None])))
-        return coefficients_of(blocks)[copies.ravel()]
+        """Coefficients without each observation in turn; in a long sample with covariates, without each group."""
+        return jackknifed(self.batch, self._without)
+
+    def _without(self, labels: Rows, wanted: Rows) -> Array:
+        def make(rows: Rows) -> Batch:
+            kept = labels != wanted[rows, None]
+            # Groups differ in size by a row at most, and a shorter sample ends in a gap.
+            counts = kept.sum(axis=1, keepdims=True)
+            positions = np.zeros((len(rows), counts.max()), int)
+            positions[filled := np.arange(counts.max()) < counts] = np.nonzero(kept)[1]
+            batch = self._thinned(counts / len(labels)).resample(positions)
+            return batch if filled.all() else batch.without(~filled)
+
+        return coefficients_of(self._fit(len(wanted), len(labels), make))
+
+    def _thinned(self, share: Array) -> Batch:
+        """The batch to take a share of the rows from."""
+        return self.batch
 
     def rate_variance(self, target: Target, estimate: Array) -> Array:
         """What the chance number of peaks adds to a target's variance."""
@@ -103,7 +113,7 @@ class Resampler:
 
     def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
         step = block_size(width)
-        for first in range(0, count, step):
+        for first in progress(range(0, count, step), "Resamples"):
             yield self.plan.fit(make(np.arange(first, min(first + step, count))))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from freqkit.engine.charts import in_data_units
 from freqkit.engine.occurrence import Peaks, WithZeros
@@ -98,6 +98,8 @@ class Surface(NamedTuple):
     @classmethod
     def joint(cls, parts: Sequence["Surface"]) -> Self:
         """Of independent fits, with their coefficients side by side."""
+        from scipy import linalg
+
         cuts = np.cumsum([part.best.shape[1] for part in parts])
 
         def value(x: Array, rows: Rows) -> Array:

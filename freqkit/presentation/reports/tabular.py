@@ -66,7 +66,10 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
                 cell = sheet.cell(
                     row, column, ILLEGAL_CHARACTERS_RE.sub(" ", entry) if isinstance(entry, str) else entry
                 )
-                if isinstance(entry, str):
+                if isinstance(entry, float):
+                    # openpyxl would write sixteen digits, and some numbers need seventeen.
+                    cell.value, cell.data_type = repr(entry), "n"
+                elif isinstance(entry, str):
                     cell.data_type, widest = "s", max(widest, text_width(entry))
                     cell.quotePrefix = entry.startswith(FORMULA_STARTS)
                     cell.alignment = Alignment(wrap_text=text_width(entry) > WIDEST_COLUMN)

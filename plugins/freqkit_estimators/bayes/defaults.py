@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 import freqkit as fk
-from freqkit.numerics import Array, quiet
+from freqkit.numerics import Array, Curve, quiet
 
 # The mean and s.d. of the L-skewness, by the kind of sample and whether the family is one of logarithms.
 L_SKEWNESS = {
@@ -102,9 +103,7 @@ def _l_skewness(family: fk.Distribution, name: str) -> tuple[tuple[float, ...], 
 def _normal_l_skewness(
     predictors: tuple[float, ...], t3: tuple[float, ...], mean: float, sd: float
 ) -> tuple[Callable[[Array], Array], float, float]:
-    from scipy import interpolate, special
-
-    z, slope = (np.array(t3) - mean) / sd, interpolate.CubicSpline(predictors, t3)(predictors, 1)
+    z, slope = (np.array(t3) - mean) / sd, np.gradient(t3, predictors, edge_order=2)
     mass = abs(special.ndtr(z[-1]) - special.ndtr(z[0]))
     logs = np.log(np.maximum(np.abs(slope), 1e-12) / (mass * sd * np.sqrt(2 * np.pi))) - z**2 / 2
-    return interpolate.CubicSpline(predictors, logs, extrapolate=False), predictors[0], predictors[-1]
+    return Curve(predictors, logs), predictors[0], predictors[-1]

@@ -19,6 +19,8 @@ from freqkit_processes.lognormal_storm.record import Record, keep_hours
 from freqkit_processes.rain import hourly
 from freqkit_processes.rain.selection import absent_hours, selection_for
 
+MOST_YEARS, MOST_MEMBERS = 50_000, 1_000_000
+
 
 class LognormalStorm(fk.Process):
     """In hour t the rain is c(t) exp(y / k(t)) - b(t), for a Gaussian Markov chain y of correlation ``rho``.
@@ -94,7 +96,9 @@ class LognormalStorm(fk.Process):
         """n storms like those selected, or whole ``years`` of hourly rain, of all sizes, dated from 2001."""
         if years is None:
             return super().simulate(n, seed=seed, members=members, **options)
-        return super().simulate(self.count("years", years), seed=seed, members=members, in_years=True, **options)
+        return super().simulate(
+            self.count("years", years, MOST_YEARS), seed=seed, members=members, in_years=True, **options
+        )
 
     def draw(self, n: int, rng: np.random.Generator, *, in_years: bool = False) -> pd.Series | pd.DataFrame:
         """n storms, one a row, NaN after each one's end; or n years."""
@@ -139,7 +143,9 @@ class LognormalStorm(fk.Process):
             )
             warnings.warn(sentence, fk.FreqkitWarning, stacklevel=2)
         generator = self._record.analogues if self._by_analogues else self._chain()
-        rain = np.nan_to_num(generator.continuations(seen, self.count("members", members), np.random.default_rng(seed)))
+        rain = np.nan_to_num(
+            generator.continuations(seen, self.count("members", members, MOST_MEMBERS), np.random.default_rng(seed))
+        )
         totals, columns = rain.cumsum(axis=1), {"wet": (rain > 0).mean(axis=0)}
         for prefix, values in (("", rain), ("total_", totals)):
             columns[f"{prefix}mean"] = values.mean(axis=0)

@@ -170,6 +170,7 @@ class ShotNoise(River):
         if self._monthly() or self.count("n", n) < 4:
             raise fk.DataError("Bias factors need constant parameters and n of at least 4.")
         replicates = self.count("replicates", replicates or max(50, 500_000 // n))
+        self.count("n times replicates", n * replicates)
         flow = draw_flow(n * replicates, np.random.default_rng(seed), self.rate, self.jump, self.recession, False)
         samples = flow.reshape(replicates, n)
         x, a, b = (part - part.mean(axis=1, keepdims=True) for part in (samples, samples[:, :-1], samples[:, 1:]))

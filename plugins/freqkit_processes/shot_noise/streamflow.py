@@ -19,6 +19,7 @@ WARM_UP_YEARS = 3
 YEARS_FOR_MOMENTS = 2000
 # An ensemble starts from this many simulated times, of the flows nearest today's within so many days of its date.
 ANALOGUES, WINDOW = 60, 15
+MOST_YEARS = 1_000_000
 
 
 class Streamflow(fk.Process):
@@ -44,7 +45,7 @@ class Streamflow(fk.Process):
         """
         if years is None:
             return super().simulate(n, **options)
-        return super().simulate(self.count("years", years), in_years=True, **options)
+        return super().simulate(self.count("years", years, MOST_YEARS), in_years=True, **options)
 
     def draw(
         self,
@@ -75,7 +76,7 @@ class Streamflow(fk.Process):
 
         How that flow parts into quick and slow is drawn from simulated times that were like it.
         """
-        step, rng, n = self._step(step), np.random.default_rng(seed), self.count("n", n)
+        step, rng, n = self._step(step), np.random.default_rng(seed), self.count("n", n, 365 * MOST_YEARS)
         date, flow = periods.latest(today, step)
         index = periods.calendar(date, date + np.timedelta64(6 * n + 6, "D"), step)[1 : n + 1]
         past = periods.calendar(f"{FIRST_YEAR}", f"{FIRST_YEAR + 400}", step)
@@ -92,7 +93,7 @@ class Streamflow(fk.Process):
         if np.isnan(made).all():
             raise fk.DataError(f"The record has no flows near {date:%d %B}, so no ensemble can start there.")
         alike = np.flatnonzero(np.abs(made - flow) <= np.sort(np.abs(made - flow))[ANALOGUES])
-        picks = rng.choice(alike, self.count("members", members))
+        picks = rng.choice(alike, self.count("members", members, 365 * MOST_YEARS // n))
         # Scale each state, so that it gives just today's flow.
         grid = np.geomspace(1e-3, 1e3, 601)
         months = np.full(len(grid), date.month - 1) if len(month) else month
