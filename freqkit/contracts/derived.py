@@ -1,5 +1,6 @@
 """What a family gets for free from its cdf, or from its quantile function."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -122,7 +123,9 @@ def moments(family: Family, order: int, params: Sequence[Array]) -> list[Array]:
     deviations = x - mean[..., None]
     std = np.where(np.isinf(mean), np.inf, np.sqrt(_integral(weights * deviations**2)))
     z = deviations / std[..., None]
-    higher = [np.where(np.isinf(std), np.nan, _integral(weights * z**power)) for power in range(3, order + 1)]
+    # Products are many times quicker than powers.
+    terms = itertools.accumulate([z] * (order - 2), np.multiply, initial=weights * z * z)
+    higher = [np.where(np.isinf(std), np.nan, _integral(each)) for each in list(terms)[1:]]
     return [mean, std, *higher]
 
 

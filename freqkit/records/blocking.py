@@ -1,6 +1,6 @@
 """Part a record's rows into years, months or runs of equal length."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ from freqkit.numerics import Array, Rows, quiet
 from freqkit.records.calendar import DAY
 from freqkit.records.record import Record
 from freqkit.records.values import listed
+
+MANY_CELLS = 32
 
 
 class Blocks(NamedTuple):
@@ -50,13 +52,29 @@ class Blocks(NamedTuple):
         empty = np.setdiff1d(np.arange(found[0], found[-1]), found).tolist()
         return cls(record, pd.Index(found, name="year"), rows[firsts], expected, empty)
 
+    def part(self, run: slice) -> tuple[slice, "Blocks"]:
+        """The rows that a run of blocks needs, with those that its first window reaches back to; and those blocks."""
+        first = max(self.firsts[run.start] - (self.record.width - 1), 0)
+        rows = slice(first, self.firsts[run.stop] if run.stop < len(self.firsts) else None)
+        return rows, Blocks(self.record.part(rows), self.labels[run], self.firsts[run] - first, self.expected[run], [])
+
+    def each(self, operation: np.ufunc, values: Array, dtype: Any = None) -> Array:
+        """Reduce each block, along the last axis."""
+        if values.ndim == 1 or values.strides[-1] == values.itemsize or values[..., 0].size < MANY_CELLS:
+            return operation.reduceat(values, self.firsts, axis=-1, dtype=dtype)
+        # Where the cells lie together in memory, reduceat would cut across them, and be ten times slower.
+        parts = np.split(values, self.firsts, axis=-1)[1:]
+        return np.stack([operation.reduce(part, axis=-1, dtype=dtype) for part in parts], axis=-1)
+
     @quiet
     def coverage(self, values: Array) -> Array:
         """The share of each block that arranged values cover."""
-        spans = self.record.timeline.spans
-        if spans.min() == spans.max():
-            return np.add.reduceat(~np.isnan(values), self.firsts, axis=-1, dtype=int) * spans[0] / self.expected
-        return np.add.reduceat(~np.isnan(values) * spans, self.firsts, axis=-1) / self.expected
+        spans, gaps = self.record.timeline.spans, np.isnan(values)
+        if spans.min() != spans.max():
+            return self.each(np.add, ~gaps * spans) / self.expected
+        lengths = np.diff(self.firsts, append=len(spans))
+        missing = self.each(np.add, gaps.view(np.uint8), np.min_scalar_type(lengths.max())) if gaps.any() else 0
+        return np.broadcast_to((lengths - missing) * spans[0] / self.expected, (*values.shape[:-1], len(lengths)))
 
     def too_sparse(self, observed: Array, least: float) -> DataError:
         """The error for when no block is left, from the arranged values of one place."""

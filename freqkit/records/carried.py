@@ -10,7 +10,7 @@ import pandas as pd
 from freqkit.messages.note import Note
 from freqkit.numerics import Array
 from freqkit.records.quantities import aggregate_of
-from freqkit.records.witness import KEY, Change, Labelled, change_of, opened
+from freqkit.records.witness import KEY, Change, Labelled, change_of, opened, probes
 
 # Values whose rank correlation with the old ones is this high were only adjusted, as by removing a trend.
 ADJUSTED = 0.7
@@ -136,3 +136,10 @@ def fresh_attrs(record: pd.Series, values: Array) -> dict[Any, Any]:
     how = aggregate_of(carried.original_attrs, record.name)
     lost = "units" not in carried.attrs and "units" in carried.original_attrs
     return carried.attrs | ({"aggregate": how} if lost and how and carried.change.line else {})
+
+
+def attrs_of_array(array: Any, dim: str) -> dict[Any, Any]:
+    """`Carried.attrs` of a DataArray, whose values are read only if there is a witness to hold them against."""
+    index = array.get_index(dim)
+    witnessed = KEY in array.attrs or isinstance(index.name, Labelled)
+    return Carried(probes(array, dim) if witnessed else None, index, array.attrs).attrs

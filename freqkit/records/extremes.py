@@ -13,12 +13,13 @@ from freqkit.messages.note import Note
 from freqkit.numerics import Array, quiet
 from freqkit.records.blocking import Blocks
 from freqkit.records.calendar import DAY, Season
-from freqkit.records.carried import Carried, fresh_attrs
+from freqkit.records.carried import attrs_of_array, fresh_attrs
 from freqkit.records.dates import annual_labels, dates_of
 from freqkit.records.record import Record
+from freqkit.records.tiles import Slab, reduced, rows_a_slab
 from freqkit.records.timeline import MONTH
 from freqkit.records.values import as_record, listed, numbers, when
-from freqkit.records.witness import probes, witnessed, witnessed_array
+from freqkit.records.witness import witnessed, witnessed_array
 
 # Labels that are neither dates nor years pass for years up to this many.
 LONGEST_UNDATED = 2000
@@ -114,27 +115,19 @@ class Extremes:
         dim = "year" if dim not in array.dims and "year" in array.dims else dim
         check_choice("dimension", dim, array.dims)
         index = array.get_index(dim)
-        attrs = Carried(probes(array, dim), index, array.attrs).attrs
+        attrs = attrs_of_array(array, dim)
         if (annual := self._annual(index, *durations)) is not None and len(set(annual[0])) == len(index):
             array = array.assign_coords({dim: annual[0]}).rename({dim: "year"} if dim != "year" else {})
             return witnessed_array(array, "year", {**attrs, "tail": self.tail})
         parts = []
         for each in durations:
             blocks = self._blocks(index, attrs, array.name, each)
-            if (best := blocks.coverage(full := blocks.record.arranged(np.ones(len(index))))).max() < self.min_coverage:
+            if blocks.coverage(full := blocks.record.arranged(np.ones(len(index)))).max() < self.min_coverage:
                 raise blocks.too_sparse(full, self.min_coverage)
-            found = xr.apply_ufunc(
-                partial(self._extremes, blocks),
-                array.chunk({dim: -1}) if array.chunks else array,
-                input_core_dims=[[dim]],
-                output_core_dims=[["_block"]],
-                dask="parallelized",
-                dask_gufunc_kwargs={"output_sizes": {"_block": len(best)}},
-                output_dtypes=[float],
-                keep_attrs=True,
-            )
-            along = str(blocks.labels.name)
-            found = found.rename(_block=along).assign_coords({along: blocks.labels})
+            along, slabs = str(blocks.labels.name), self._slabs(blocks, rows_a_slab(array, dim))
+            coords = {name: each.variable for name, each in array.coords.items() if dim not in each.dims}
+            dims = [*(name for name in array.dims if name != dim), along]
+            found = xr.DataArray(reduced(array, dim, slabs), coords | {along: blocks.labels}, dims, array.name)
             parts.append(found.reindex(year=sorted([*blocks.labels, *blocks.empty])) if blocks.empty else found)
         result = xr.concat(parts, pd.Index(durations, name="duration")) if several else parts[0]
         return witnessed_array(result, along, self._attrs(blocks.record))
@@ -168,12 +161,20 @@ class Extremes:
             Record(index, attrs, name, self.season, duration=duration, otherwise=otherwise, **options), self.block
         )
 
+    def _slabs(self, blocks: Blocks, rows: int) -> list[Slab]:
+        """Of whole blocks, and about so many rows each."""
+        if not blocks.record.is_as_given:
+            return [Slab(slice(None), slice(0, len(blocks.firsts)), partial(self._extremes, blocks))]
+        step = max(round(rows * len(blocks.firsts) / len(blocks.record.timeline.starts)), 1)
+        runs = [slice(first, min(first + step, len(blocks.firsts))) for first in range(0, len(blocks.firsts), step)]
+        return [Slab(own, run, partial(self._extremes, part)) for run in runs for own, part in [blocks.part(run)]]
+
     @quiet
     def _extremes(self, blocks: Blocks, values: Array) -> Array:
         """Each block's, along the last axis; NaN if too little is observed."""
-        values, best = blocks.record.arranged(values), np.fmax if self.tail == "upper" else np.fmin
-        extremes = best.reduceat(blocks.record.windows(values), blocks.firsts, axis=-1)
-        return np.where(blocks.coverage(values) >= self.min_coverage, extremes, np.nan)
+        values = blocks.record.arranged(values, exact=False)
+        extremes = blocks.each(np.fmax if self.tail == "upper" else np.fmin, blocks.record.windows(values))
+        return np.where(blocks.coverage(values) >= self.min_coverage, extremes.astype(float), np.nan)
 
 
 def _year_notes(year_start: int) -> list[str]:

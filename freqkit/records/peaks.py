@@ -24,12 +24,13 @@ from freqkit.messages.note import Note
 from freqkit.numerics import Array, Rows, quiet
 from freqkit.records.aligning import aligned
 from freqkit.records.calendar import Season
-from freqkit.records.carried import Carried, fresh_attrs
+from freqkit.records.carried import attrs_of_array, fresh_attrs
 from freqkit.records.meaning import THRESHOLD
 from freqkit.records.record import Record
+from freqkit.records.tiles import joined
 from freqkit.records.values import as_record, as_series, numbers
 from freqkit.records.watch import packed, years_watched
-from freqkit.records.witness import KEY, probes, witness_of, witnessed
+from freqkit.records.witness import KEY, witness_of, witnessed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -222,7 +223,7 @@ def _of_grid(
 
     check_choice("dimension", dim, array.dims)
     index, side = array.get_index(dim), 1 if tail == "upper" else -1
-    record = Record(index, Carried(probes(array, dim), index, array.attrs).attrs, array.name, **options)
+    record = Record(index, attrs_of_array(array, dim), array.name, **options)
     if np.ndim(threshold) and (not hasattr(threshold, "dims") or not set(threshold.dims) <= set(array.dims) - {dim}):
         raise DataError("On a grid the threshold cannot vary in time; give a number, or a DataArray by cell.")
     if record.timeline.calendar is None and years is None:
@@ -246,7 +247,7 @@ def _of_grid(
     threshold = xr.DataArray(threshold).reset_coords(drop=True).astype(float)
     peaks, watched = xr.apply_ufunc(
         peaks_of,
-        array.chunk({dim: -1}) if array.chunks else array,
+        joined(array, dim),
         threshold,
         input_core_dims=[[dim], []],
         output_core_dims=[["_time"], []],

@@ -1,7 +1,9 @@
 """A record made ready for taking extremes: on one step, in time order, in its season, along the last axis."""
 
+import copy
 from collections.abc import Callable, Mapping
-from typing import Any, get_args
+from dataclasses import replace
+from typing import Any, Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -79,11 +81,23 @@ class Record:
             return np.ones(len(self.timeline.starts), bool)
         return self.season.holds(calendar)[self.timeline.days]
 
-    def arranged(self, values: Array) -> Array:
-        """NaN outside the season."""
+    @property
+    def is_as_given(self) -> bool:
+        """Whether its rows are those of the values: none moved, added or merged."""
+        return not self._stages
+
+    def part(self, rows: slice) -> Self:
+        """Some of the rows of a record that `is_as_given`."""
+        part, whole = copy.copy(self), self.timeline
+        part.timeline = replace(whole, rows=whole.rows[rows], starts=whole.starts[rows], spans=whole.spans[rows])
+        return part
+
+    def arranged(self, values: Array, *, exact: bool = True) -> Array:
+        """NaN outside the season. Unless ``exact``, single precision stays so, which is enough to compare values."""
         for stage in self._stages:
             values = stage(values)
-        return np.asarray(values, float) if self.season.whole else np.where(self.in_season, values, np.nan)
+        values = np.asarray(values, float if exact or values.dtype != np.float32 else np.float32)
+        return values if self.season.whole else np.where(self.in_season, values, np.nan)
 
     def windows(self, values: Array) -> Array:
         """The window that ends at each row; NaN where it would bridge a gap."""
@@ -92,7 +106,7 @@ class Record:
         windows, gaps = np.full(values.shape, np.nan), np.cumsum(self.timeline.breaks)
         if self.width <= values.shape[-1]:
             # Summed afresh for each window, so that a dry spell is exactly zero and a gap spoils only its own windows.
-            totals = np.lib.stride_tricks.sliding_window_view(values, self.width, axis=-1).sum(axis=-1)
+            totals = np.lib.stride_tricks.sliding_window_view(values, self.width, axis=-1).sum(axis=-1, dtype=float)
             totals[..., gaps[self.width - 1 :] != gaps[: 1 - self.width]] = np.nan
             windows[..., self.width - 1 :] = totals / self.width if self.how == "mean" else totals
         return windows

@@ -4,6 +4,7 @@ The pivot is a replicate's error over its own spread. Its law still depends on t
 misleads most is one whose fitted shape is most wrong. So the law is simulated at each limit, not at the estimate.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,8 @@ from freqkit.uncertainty.targets import Target
 # The first move towards a limit only has to come near, so it takes this share of the replicates.
 PILOT_SHARE = 0.2
 FEWEST_PILOTS = 100
+# A run of replicates is this much longer than the tail that it might add to.
+SPARE, FEW_LOST = 8, 0.1
 
 
 @quiet
@@ -82,11 +85,15 @@ def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Ar
     pivots = sign * _pivots(target, estimates, replicates)[:, owner, which]
     move = _error_at_the_limit(pivots, (replicates - estimates)[:, owner], alpha)
     critical = quantiles(pivots, 1 - alpha / 2)
-    for count in (min(max(round(PILOT_SHARE * len(replicates)), FEWEST_PILOTS), len(replicates)), len(replicates)):
+    at_first, pilots = pivots, min(max(round(PILOT_SHARE * len(replicates)), FEWEST_PILOTS), len(replicates))
+    for count, tail in ((pilots, alpha), (len(replicates), alpha / 2)):
         truths = estimates[owner] - np.nan_to_num(move)
         truths[:, : len(low)] = truths[:, : len(low)].clip(low, high)
-        found = resampler.simulate(truths, count, seed)
-        pivots = sign * (target.each(found, which) - target.each(truths, which)) / target.each_spread(found, which)
+
+        def pivots_of(found: Array, truths: Array = truths) -> Array:
+            return sign * (target.each(found, which) - target.each(truths, which)) / target.each_spread(found, which)
+
+        found, pivots = _again(resampler, truths, at_first[:count], pivots_of, tail, seed)
         # Where the model breaks down that far out, the last answer stands.
         sound = np.isnan(pivots).mean(axis=0) < 0.5
         critical = np.where(sound, quantiles(pivots, 1 - alpha / 2), critical)
@@ -95,6 +102,31 @@ def _walk(target: Target, resampler: Resampler, estimates: Array, replicates: Ar
     limits = centre - (sign * np.maximum(critical, 0.0)).reshape(2, *centre.shape) * target.spread(estimates)
     as_they_stand = plan.occurrence.kind == "minima" or plan.occurrence.tail == "upper"
     return limits if plan.structure.requested.domain == "real" or not as_they_stand else np.maximum(limits, 0.0)
+
+
+def _again(
+    resampler: Resampler, truths: Array, before: Array, pivots_of: Callable[[Array], Array], tail: float, seed: Seed
+) -> tuple[Array, Array]:
+    """The replicates' coefficients and pivots under other truths; a pivot is -inf if it cannot be in the upper tail.
+
+    The same random numbers put much the same replicates in the tail as ``before``. So they are refitted from the
+    highest down, until a run of them adds nothing to it. If many are lost, all have to be counted.
+    """
+    if not isinstance(seed, int) or resampler.plan.occurrence.size or resampler.batch.exposure:
+        return (found := resampler.simulate(truths, len(before), seed)), pivots_of(found)
+    ranks = np.argsort(np.argsort(-np.nan_to_num(before, nan=np.inf), axis=0), axis=0)
+    found, run = np.full((*before.shape, truths.shape[1]), np.nan), int(tail * len(before)) + SPARE
+    reach, done = np.isnan(before).sum(axis=0) + 3 * run, np.zeros(before.shape, bool)
+    while True:
+        wanted = (ranks < reach) & ~done
+        found[wanted] = resampler.simulate_some(truths, wanted, seed)
+        pivots = np.where(done := done | wanted, pivots_of(found), -np.inf)
+        lowest = np.sort(np.fmax(pivots, -np.inf), axis=0)[max(len(before) - (run - SPARE + 2), 0)]
+        late = ((ranks >= reach - run) & (pivots >= lowest)).any(axis=0)
+        lossy = (np.isnan(pivots) & ~np.isnan(before)).sum(axis=0) > FEW_LOST * reach
+        reach = np.where(lossy, len(before), np.where(late, 2 * reach, reach))
+        if done[ranks < reach].all():
+            return found, pivots
 
 
 def _error_at_the_limit(pivots: Array, errors: Array, alpha: float) -> Array:

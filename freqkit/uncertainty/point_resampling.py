@@ -58,7 +58,7 @@ class _OfPoints(Resampler):
 class ByYears(_OfPoints):
     """For each year's largest few."""
 
-    def leave_one_out(self) -> Array:
+    def leave_one_out(self, estimate: Array) -> Array:
         """A great many years are left out a few at a time."""
         years = len(self._members)
         size = -(-years // GROUPS)

@@ -1,6 +1,8 @@
 """The jackknife and the bootstraps: new samples made from one, and fitted as a batch."""
 
+import copy
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,9 +10,9 @@ from freqkit.contracts import Batch
 from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits, Plan, block_size
 from freqkit.messages.progress import progress
-from freqkit.numerics import Array, Rows, Seed, quiet
+from freqkit.numerics import Array, Mask, Rows, Seed, quiet
 from freqkit.records.sample import Sample
-from freqkit.uncertainty.jackknife import jackknifed
+from freqkit.uncertainty.jackknife import EVERY_ROW, jackknifed
 from freqkit.uncertainty.targets import Target, delta_errors
 
 
@@ -20,9 +22,13 @@ class Resampler:
     def __init__(self, plan: Plan, sample: Sample, batch: Batch) -> None:
         self.plan, self.sample, self.batch = plan, sample, batch
 
-    def leave_one_out(self) -> Array:
+    def leave_one_out(self, estimate: Array) -> Array:
         """Coefficients without each observation in turn; in a long sample with covariates, without each group."""
-        return jackknifed(self.batch, self._without)
+        near, structure = copy.copy(self), self.plan.structure
+        # One row moves the fit of a long sample too little to change which maximum is the highest.
+        if len(self.sample) > EVERY_ROW:
+            near.plan = replace(self.plan, structure=replace(structure, guess=estimate[: structure.size]))
+        return jackknifed(self.batch, near._without)  # noqa: SLF001
 
     def _without(self, labels: Rows, wanted: Rows) -> Array:
         def make(rows: Rows) -> Batch:
@@ -86,23 +92,34 @@ class Resampler:
         found = coefficients_of(self.simulations(truths, replicates, generator)).reshape(replicates, len(truths), -1)
         return self._with_rates(found, truths, len(self.sample), generator)
 
+    def simulate_some(self, truths: Array, wanted: Mask, seed: int) -> Array:
+        """`simulate` where ``wanted`` (replicates, truths), for a model without a rate or a mass at zero."""
+        generator = np.random.default_rng(seed)
+
+        def draw(rows: Rows) -> Batch:
+            replicate, truth = np.nonzero(wanted[rows])
+            return self._drawn_with(truths[truth], generator.random((len(rows), len(self.sample)))[replicate])
+
+        return coefficients_of(self._fit(len(wanted), len(self.sample) * len(truths), draw))
+
     def simulations(self, truths: Array, replicates: int, generator: np.random.Generator) -> Iterator[Fits]:
         """Fits to samples drawn from each row of ``truths`` in turn, and censored as the record was.
 
         The rows share their random numbers, so that what each gives does not depend on the others.
         """
-        distribution, own = self.plan.distribution(truths, self.batch.designs)
         n = len(self.sample)
+        return self._fit(
+            replicates, n * len(truths), lambda rows: self._drawn_with(truths, generator.random((len(rows), 1, n)))
+        )
 
-        @quiet
-        def draw(rows: Array) -> Batch:
-            uniforms = 1 - generator.random((len(rows), 1, n))
-            values = self.plan.occurrence.draw(distribution, own, uniforms, self.batch.designs).reshape(-1, n)
-            if self.sample.censored is None:
-                return self.sample.exact_batch(values, self.batch.designs)
-            return self.sample.censored_batch(*self.sample.censored.censor(values), self.batch.designs)
-
-        return self._fit(replicates, n * len(truths), draw)
+    @quiet
+    def _drawn_with(self, truths: Array, uniforms: Array) -> Batch:
+        designs = self.batch.designs
+        values = self.plan.occurrence.draw(*self.plan.distribution(truths, designs), 1 - uniforms, designs)
+        values = values.reshape(-1, len(self.sample))
+        if self.sample.censored is None:
+            return self.sample.exact_batch(values, designs)
+        return self.sample.censored_batch(*self.sample.censored.censor(values), designs)
 
     def _with_rates(self, coefficients: Array, truths: Array, size: int, generator: np.random.Generator) -> Array:
         """The number of peaks is held in each sample, so its Poisson variation is added afterwards."""
@@ -114,7 +131,8 @@ class Resampler:
     def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
         step = block_size(width)
         for first in progress(range(0, count, step), "Resamples"):
-            yield self.plan.fit(make(np.arange(first, min(first + step, count))))
+            if len(batch := make(np.arange(first, min(first + step, count)))):
+                yield self.plan.fit(batch)
 
 
 def coefficients_of(blocks: Iterator[Fits]) -> Array:

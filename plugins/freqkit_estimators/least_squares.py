@@ -1,9 +1,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
 
 import freqkit as fk
 from freqkit.numerics import Array, Derivatives, Rows, gauss_newton
+
+# Quantiles are dear, and smooth in their normal scores, so a polynomial through this many stands for them all.
+NODES = 20
 
 
 class _PaperDistance(fk.Objective):
@@ -14,10 +19,23 @@ class _PaperDistance(fk.Objective):
         paper = structure.frozen(self.start).reduced_variate(batch.sorted)
         spread = fk.Batch(np.where(np.isfinite(paper), paper, np.nan)).std
         self._spread = np.where(spread > 0, spread, 1.0)
+        self._nodes = self._shortcut()
+
+    def _shortcut(self) -> tuple[Array, Array] | None:
+        """A few probabilities, and a matrix from their places on the paper to the positions'; None if inexact."""
+        if self._positions.shape[1] <= 2 * NODES or not self.batch.exact.all():
+            return None
+        scores = special.ndtri(self._positions[0])
+        reach, nodes = np.abs(scores).max(), chebyshev.chebpts1(NODES)
+        matrix = np.linalg.solve(*(chebyshev.chebvander(x, NODES - 1).T for x in (nodes, scores / reach)))
+        fitted, chances = self.structure.frozen(self.start[:1]), special.ndtr(reach * nodes)
+        few, every = (fitted.reduced_variate(fitted.ppf(p)) for p in (chances, self._positions[0]))
+        return (chances, matrix) if np.abs(few @ matrix - every).max() < 1e-9 * self._spread[0] else None
 
     def _residuals(self, coefficients: Array, rows: Rows) -> Array:
         fitted, ordered = self.structure.frozen(coefficients), self.batch.sorted[rows]
-        misses = fitted.reduced_variate(ordered) - fitted.reduced_variate(fitted.ppf(self._positions[rows]))
+        expected = fitted.reduced_variate(fitted.ppf(self._nodes[0] if self._nodes else self._positions[rows]))
+        misses = fitted.reduced_variate(ordered) - (expected @ self._nodes[1] if self._nodes else expected)
         return np.where(np.isnan(ordered), 0.0, misses) / self._spread[rows, None]
 
     def value(self, coefficients: Array, rows: Rows) -> Array:

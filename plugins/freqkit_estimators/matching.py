@@ -99,7 +99,7 @@ def _scattered(mismatch: _Mismatch, rows: Rows) -> tuple[Array, Array]:
     place *= np.linspace(0, 2, len(place))[:, None, None]
     place = np.take_along_axis(place, np.argsort(length(residuals(place)), axis=0)[:STARTS, :, None], 0)
     misses, reach = residuals(place), np.ones((STARTS, len(rows), 1))
-    for turn in range(STEPS):
+    for turn in fk.progress(range(STEPS), "Other starts"):
         if (length(misses).min(axis=0) < 1e-3 * TOLERANCE).all():
             break
         slopes = jacobian(lambda at: residuals(at)[..., 0], place, np.full_like(place, 1e-6))

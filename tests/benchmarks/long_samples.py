@@ -22,11 +22,21 @@ def main(longest=100_000):
     }
     sizes = [size for size in (100, 1000, 10_000, 100_000) if size <= int(longest)]
     samples = [fk.distribution("gev")(100, 30, 0.1).rvs(size, seed=1) for size in sizes]
-    print("| Values | " + " | ".join(f"{size:,}" for size in sizes) + " | Largest step |\n" + "|---" * (len(sizes) + 2) + "|")
+    print(
+        "| Values | "
+        + " | ".join(f"{size:,}" for size in sizes)
+        + " | Largest step |\n"
+        + "|---" * (len(sizes) + 2)
+        + "|"
+    )
     for name, job in jobs.items():
-        times = [min(timeit.repeat(lambda job=job, x=x: job(x), number=1, repeat=3 if len(x) < 5000 else 1)) for x in samples]
+        times = [
+            min(timeit.repeat(lambda job=job, x=x: job(x), number=1, repeat=3 if len(x) < 5000 else 1)) for x in samples
+        ]
         steps = np.exp(np.diff(np.log(times)))
-        print(f"| {name} | " + " | ".join(f"{each:.3g} s" for each in times) + f" | {steps.max():.1f} times |", flush=True)
+        print(
+            f"| {name} | " + " | ".join(f"{each:.3g} s" for each in times) + f" | {steps.max():.1f} times |", flush=True
+        )
 
 
 if __name__ == "__main__":
