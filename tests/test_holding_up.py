@@ -73,3 +73,57 @@ def test_headings_survive_a_western_console(tmp_path):
     command = [sys.executable, "-m", "freqkit", "read", path, "--format", "csv"]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=True)
     assert done.stdout.decode().startswith("year,降水量")
+
+
+ABSURD = """
+import resource
+import pandas as pd
+import freqkit as fk
+
+resource.setrlimit(resource.RLIMIT_AS, (4 << 30, -1))
+rain, many = fk.datasets.load("osaka"), 10**9
+fit, table = fk.fit(rain), pd.DataFrame({site: rain.sample(40, random_state=site).to_numpy() for site in range(6)})
+field, river = fk.fit_field(rain.to_xarray()), fk.process("shot_noise")(rate=0.2, jump=30, recession=0.3)
+storm = fk.process("lognormal_storm")(**fk.process("lognormal_storm").example)
+for job in (
+    lambda: fit.bootstrap(100, replicates=many),
+    lambda: fit.bootstrap(100, size=many),
+    lambda: fit.return_level(100, ci="calibrated", replicates=many),
+    lambda: fit.gof_test("ad", replicates=many),
+    lambda: fk.compare(rain, screen="simulated", replicates=many),
+    lambda: fk.average(rain, draws=many),
+    lambda: fk.regional(table, replicates=many),
+    lambda: field.return_level(100, ci="bootstrap", replicates=many),
+    lambda: fk.estimator_study(fit.frozen(), 30, ["gev"], replicates=many),
+    lambda: river.simulate(many),
+    lambda: river.simulate(years=many),
+    lambda: river.simulate(1000, members=many),
+    lambda: river.bias_factors(1000, replicates=many // 10),
+    lambda: storm.forecast([2.0], members=many),
+):
+    try:
+        job()
+    except fk.DataError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Needs a cap on memory")
+def test_a_billion_is_refused_at_a_stated_limit():
+    done = subprocess.run([sys.executable, "-c", ABSURD], capture_output=True, text=True, timeout=300, check=True)
+    assert done.stdout.count("more than the limit of") == ABSURD.count("lambda")
+
+
+def test_a_large_seed_is_no_count(osaka):
+    assert fk.fit(osaka, method="bayes", seed=2**40, draws=512).status == "converged"
+
+
+def test_a_workbook_holds_every_digit(osaka, tmp_path):
+    fk.fit(sample := osaka / 7).report(path := tmp_path / "a.xlsx")
+    assert pd.read_excel(path, "Data", engine="openpyxl")["Value"].tolist() == sample.tolist()
+
+
+def test_an_analysis_loads_neither_statsmodels_models_nor_scipys_statistics():
+    job = "import sys, freqkit.cli as c; c.main(['analyze', '--example', 'osaka'], standalone_mode=False); "
+    job += "sys.exit(bool({'statsmodels.base.model', 'scipy.stats', 'scipy.optimize'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-c", job], capture_output=True, check=True)

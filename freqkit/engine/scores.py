@@ -129,4 +129,4 @@ def _pairs(first: Array, second: Array) -> Array:
     if first is None or second is None:
         return second if first is None else first
     products = first[:, :, None, :] * second[:, None, :, :]
-    return products.reshape(len(products), -1, products.shape[-1])
+    return products.reshape(len(products), first.shape[1] * second.shape[1], products.shape[-1])

@@ -62,6 +62,9 @@ def _scan(plan: Plan, batch: Batch, penalty: Penalty) -> Array:
     units = np.append(plan.structure.start(plan.occurrence.split(batch)[0])[1][0], np.ones(plan.occurrence.size))
     strengths = np.linalg.svd(penalty.root * units, compute_uv=False) ** 2 / batch.nobs[0]
     low, high = np.log([SLACKEST / strengths[0], STIFFEST / strengths[-1]])
+    if not np.isfinite(high - low):
+        # The values have no spread about their trend, which the fit will say.
+        return np.arange(2.0)
     return np.linspace(low, high, int((high - low) / SCAN_STEP) + 2)
 
 

@@ -19,9 +19,11 @@ def sandwich_for(model: Specification, cov_type: str, options: Mapping[str, Any]
     if cov_type != "cluster":
         if options:
             raise DataError(f"cov_type={cov_type!r} takes no cov_kwds; leave them out, or give cov_type='cluster'.")
+        if cov_type != "HC0":
+            return None
         # The copies that a whole-number weight makes are one observation, so that only the weights' ratios matter.
         rows, given = pd.factorize(model.sample.among_given[1])
-        return Sandwich(rows if len(given) < len(rows) else None) if cov_type == "HC0" else None
+        return Sandwich(rows if len(given) < len(rows) else None)
     if not options or "groups" not in options:
         raise DataError("cov_type='cluster' needs each row's cluster; give cov_kwds={'groups': a column or its name}.")
     for name in options:

@@ -181,8 +181,11 @@ class Terms:
                         if factor.eval_method is factor.EvalMethod.PYTHON:
                             factor.expr = self._statistics.settled(factor.expr)
                 return formulaic.model_matrix(spec, frame.assign(**unused), context=self._functions, **options)
-        except (formulaic.errors.FormulaicError, SyntaxError, ValueError, TypeError, AttributeError) as error:
-            reason = self._readable(str(error).splitlines()[0]).rstrip(".")
+        except MemoryError:
+            raise
+        except Exception as error:
+            # The terms are the user's own code, which can fail in any way.
+            reason = self._readable(str(error).partition("\n")[0]).rstrip(".")
             raise DataError(f"The terms {self.part.terms!r} cannot be evaluated ({reason}); correct them.") from None
 
     def _finite(self, values: Array) -> Array:

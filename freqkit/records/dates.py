@@ -118,7 +118,8 @@ def _of_text(texts: pd.Index) -> Any:
     texts = texts.str.replace("[年月]", "-", regex=True).str.replace("日", "")
     if re.search(zone, texts[0]):
         local = _parsed(texts.str.replace(zone, r"\1", regex=True), "ISO8601")
-        return None if local is None else _steadiest(local, _parsed(texts, "ISO8601", utc=True).tz_convert(None))
+        universal = _parsed(texts, "ISO8601", utc=True)
+        return None if local is None or universal is None else _steadiest(local, universal.tz_convert(None))
     if (dates := _parsed(texts, "ISO8601")) is not None:
         return dates
     with alone():

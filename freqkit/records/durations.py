@@ -34,6 +34,8 @@ SPELLINGS = {
 }
 # Rounding, and gaps in long windows, move a mean by less than this factor; a change of units by more.
 SLACK = 1.1
+# In hours: under a hundredth of a second, or over a century, a number is no duration of rain.
+SHORTEST, LONGEST = 2e-6, 1e6
 
 
 def hours_of(duration: object) -> float:
@@ -45,12 +47,12 @@ def hours_of(duration: object) -> float:
         for written, meant in SPELLINGS.items():
             text = re.sub(written, meant, text)
         hours = sum(
-            float(number) / float(under or 1) * each
+            float(number) / (float(under or 1) or np.nan) * each
             for number, under, unit in LENGTH.findall(text)
             for name, each in HOURS_IN.items()
             if re.fullmatch(name, unit)
         )
-    if not hours > 0 or str(duration).startswith("-"):
+    if not SHORTEST < hours < LONGEST or str(duration).startswith("-"):
         raise DataError(f"{duration!r} names no duration; write a length with its unit, such as '10min', '1h' or '1D'.")
     return float(round(hours * 3600, 3) / 3600)
 

@@ -19,8 +19,8 @@ from freqkit.uncertainty.targets import Target
 # The first move towards a limit only has to come near, so it takes this share of the replicates.
 PILOT_SHARE = 0.2
 FEWEST_PILOTS = 100
-# A run of replicates is this much longer than the tail that it might add to.
-SPARE, FEW_LOST = 8, 0.1
+# How many more replicates than must count are refitted at first.
+SPARE = 6
 
 
 @quiet
@@ -109,24 +109,22 @@ def _again(
 ) -> tuple[Array, Array]:
     """The replicates' coefficients and pivots under other truths; a pivot is -inf if it cannot be in the upper tail.
 
-    The same random numbers put much the same replicates in the tail as ``before``. So they are refitted from the
-    highest down, until a run of them adds nothing to it. If many are lost, all have to be counted.
+    The same random numbers keep the replicates in much the same order as ``before``. So they are refitted from both
+    ends inwards, until the inner part of those done holds none that counts: none in the tail, and none that is lost.
     """
     if not isinstance(seed, int) or resampler.plan.occurrence.size or resampler.batch.exposure:
         return (found := resampler.simulate(truths, len(before), seed)), pivots_of(found)
-    ranks = np.argsort(np.argsort(-np.nan_to_num(before, nan=np.inf), axis=0), axis=0)
-    found, run = np.full((*before.shape, truths.shape[1]), np.nan), int(tail * len(before)) + SPARE
-    reach, done = np.isnan(before).sum(axis=0) + 3 * run, np.zeros(before.shape, bool)
-    while True:
-        wanted = (ranks < reach) & ~done
+    down = np.argsort(np.argsort(-np.nan_to_num(before, nan=np.inf), axis=0), axis=0)
+    ranks, length = np.array([down, len(before) - 1 - down]), min(int(tail * len(before)) + 2, len(before))
+    reach = np.array([np.isnan(before).sum(axis=0) + 3 * (length + SPARE), np.full(len(truths), 2 * SPARE)])[:, None]
+    found, done = np.full((*before.shape, truths.shape[1]), np.nan), np.zeros(before.shape, bool)
+    while (wanted := (ranks < reach).any(axis=0) & ~done).any():
         found[wanted] = resampler.simulate_some(truths, wanted, seed)
         pivots = np.where(done := done | wanted, pivots_of(found), -np.inf)
-        lowest = np.sort(np.fmax(pivots, -np.inf), axis=0)[max(len(before) - (run - SPARE + 2), 0)]
-        late = ((ranks >= reach - run) & (pivots >= lowest)).any(axis=0)
-        lossy = (np.isnan(pivots) & ~np.isnan(before)).sum(axis=0) > FEW_LOST * reach
-        reach = np.where(lossy, len(before), np.where(late, 2 * reach, reach))
-        if done[ranks < reach].all():
-            return found, pivots
+        counting = (np.isnan(pivots) & ~np.isnan(before)) | (pivots >= np.sort(np.fmax(pivots, -np.inf), 0)[-length])
+        inner = (ranks >= reach / 2) & (ranks < reach)
+        reach = np.where((counting & inner).any(axis=1, keepdims=True), 2 * reach, reach)
+    return found, pivots
 
 
 def _error_at_the_limit(pivots: Array, errors: Array, alpha: float) -> Array:

@@ -54,6 +54,8 @@ def read_download(grid: pd.DataFrame, file: str, reader: TableReader) -> pd.Data
         stations = stations.map(lambda _: "")
     ends = timing[len(timing) // 2 :] if spans else timing
     times = body[ends].set_axis(header[ends].iloc[0], axis=1)
+    if times.columns.has_duplicates:
+        raise fk.DataError(f"{file} has a heading of its times twice; download it again.")
     index, _ = split_time(times, file, attrs, reader.time or list(times), reader.dayfirst)
     if isinstance(index, pd.DatetimeIndex) and (index[:50] != index[:50].normalize()).any():
         attrs["stamp"] = "end"

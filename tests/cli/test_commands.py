@@ -1,12 +1,15 @@
 import io
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from click.testing import CliRunner
 
 import freqkit as fk
 from freqkit.cli import main
@@ -92,3 +95,9 @@ def test_read_gives_the_sample_and_keeps_text_from_running(run, daily, tmp_path)
 def test_plugins_and_version(run):
     assert "distribution,gev,freqkit" in run("plugins", "--format", "csv").stdout
     assert fk.__version__ in run("--version").stdout
+
+
+def test_a_saved_combination_is_shown():
+    path = Path(__file__).parents[1] / "storage" / "format2" / "combination.nc"
+    shown = CliRunner().invoke(main, ["show", str(path), "--periods", "100", "--format", "json"])
+    assert json.loads(shown.stdout)[0]["level"] == fk.load(path).return_level(100)["level"][100]

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -87,3 +89,11 @@ def test_figure_2_has_the_densities_of_the_corrected_parameters(osaka):
     corrected = 92 * np.array(stats.gumbel_r.fit(values)) - 91 * left_out
     x, density = fk.compare(osaka, ["gumbel"], screen=None).plot_histogram(corrected=True).lines[0].get_data()
     assert density == pytest.approx(stats.gumbel_r.pdf(x, *corrected), rel=1e-3)
+
+
+def test_the_fits_behave_as_a_dict_of_results(osaka):
+    choice = pickle.loads(pickle.dumps(fk.compare(osaka, ["gumbel", "gev"])))
+    assert isinstance(choice.best, fk.Results)
+    assert choice.best is choice.fits[choice.winner] is choice.fits.copy()[choice.winner]
+    assert list(choice.fits | {"other": choice.best}) == ["gumbel", "gev", "other"]
+    assert choice.fits["gev"].model.fit().params.tolist() == choice.fits["gev"].params.tolist()
