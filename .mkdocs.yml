@@ -6,15 +6,24 @@ theme:
   highlightjs: false
   navigation_depth: 2
 extra_css: [site.css]
+exclude_docs: "*.py"
+validation: {links: {anchors: warn}}
 nav:
   - Quick start: index.md
-  - Guides: [cli.md, reports.md, averaging.md, choosing.md, uncertainty.md, files.md, agencies.md, samples.md,
-             thresholds.md, censoring.md, bulletin17c.md,
-             formulas.md, statsmodels.md, attribution.md, populations.md,
-             regional.md, idf.md, fields.md, processes.md, rain.md, plugins.md]
-  - Reference: [methods.md, papers.md, translating.md, storage.md, limits.md, api.md]
-  - Evidence: [robustness.md, speed.md, sqrt_et.md]
-  - Contributing: [architecture.md]
+  - Your data: [guides/files.md, guides/samples.md, guides/thresholds.md, guides/censoring.md]
+  - Design values: [guides/averaging.md, guides/choosing.md, guides/uncertainty.md, guides/bulletin17c.md,
+                    guides/populations.md, guides/reports.md]
+  - Change: [guides/formulas.md, guides/attribution.md, guides/statsmodels.md]
+  - Many places and durations: [guides/regional.md, guides/idf.md, guides/fields.md]
+  - Simulation: [guides/processes.md, guides/rain.md]
+  - Extending: [guides/plugins.md]
+  - Reference: [reference/cli.md, reference/catalogue.md, reference/tables.md, reference/agencies.md,
+                reference/methods.md, reference/shot_noise.md, reference/papers.md, reference/translating.md,
+                reference/storage.md, reference/limits.md, reference/upgrading.md, reference/api.md,
+                reference/architecture.md]
+  - Evidence: [evidence/agreement.md, evidence/averages.md, evidence/coverage.md, evidence/pooling.md,
+               evidence/streamflow.md, evidence/storms.md, evidence/sqrt_et.md, evidence/robustness.md,
+               evidence/speed.md]
 plugins:
   - search
   - mkdocstrings:

@@ -80,7 +80,7 @@ def test_plugins_use_only_public_names():
 
 
 def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     for name in fk.__all__:
         assert getattr(fk, name) is not None
         assert f"::: freqkit.{name}\n" in reference

@@ -19,7 +19,7 @@ from .recordings import HERE, unpack, write_json
 def freeze_manual(source, folder):
     """As .txt, which neither ruff nor pytest touches."""
     commands = []
-    for page in [source / "README.md", *sorted(source.glob("docs/*.md"))]:
+    for page in [source / "README.md", *sorted(source.glob("docs/**/*.md"))]:
         text = page.read_text(encoding="utf-8")
         if code := "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)):
             (folder / f"{page.stem}.py.txt").write_text(code, encoding="utf-8")
