@@ -49,6 +49,7 @@ class Structure:
         limit: The edge of ``requested`` that the last coefficient may reach, if there is one.
         roughness: For smooth terms, the matrix S with which `Likelihood` subtracts b'Sb / 2.
         guess: Coefficients to start from, in place of the family's rough values.
+        near: For resamples, the sample's own estimate. A search that fails may try from there, and spare a wider one.
     """
 
     requested: Distribution
@@ -57,6 +58,7 @@ class Structure:
     limit: Limit | None
     roughness: Array = None
     guess: Array = None
+    near: Array = None
 
     @classmethod
     def of(

@@ -84,13 +84,17 @@ class _Search:
         if objective.spiky and self.scanned is not None and (values := self.scanned.parameter.scan):
             _narrow(self.lower, self.upper, self.scanned, values[0], values[-1])
 
+    @property
+    def _is_mapped(self) -> bool:
+        return self.scanned is not None and bool(self.scanned.parameter.scan)
+
     def run(self) -> Estimates:
         samples = np.arange(len(self.objective.batch))
         best = self._climb(samples, self.objective.start, self.lower, self.upper)
         status, covariance = self._judge(best, samples)
 
         batch, doubtful = self.objective.batch, status > Status.LIMIT
-        if self.objective.spiky and self.scanned is not None and self.scanned.parameter.scan:
+        if self.objective.spiky and self._is_mapped:
             doubtful |= (batch.closed_count <= SMALL_SAMPLE) | (best.iterations > MANY_STEPS) | self.many_shapes
 
         def challenge(owners: Rows, rivals: Optimum) -> None:
@@ -104,7 +108,12 @@ class _Search:
             best.x[won], status[won] = rivals.x[winners], rival_status[winners]
             covariance[won], best.value[won] = rival_covariance[winners], rivals.value[winners]
 
-        if others := self.objective.other_starts:
+        if (near := self.structure.near) is not None and not self.objective.spiky and not self._is_mapped:
+            # A blind scan of every lost resample would take minutes, and find few.
+            rows = samples[doubtful]
+            challenge(rows, self._climb(rows, np.tile(near, (len(rows), 1)), self.lower[rows], self.upper[rows]))
+            doubtful[:] = False
+        elif others := self.objective.other_starts:
             owners = np.tile(samples, len(others))
             challenge(owners, self._climb(owners, np.vstack(others), self.lower[owners], self.upper[owners]))
         if self.scanned is not None and doubtful.any():

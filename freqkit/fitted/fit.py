@@ -35,7 +35,8 @@ class Fit:
         self, model: Specification, fits: Fits, covariance: Array, cov_type: str, sandwich: Sandwich | None = None
     ) -> None:
         self.model, self.sample, self.fits, self.plan = model, model.sample, fits, fits.plan
-        self.uncertainty = Uncertainty(fits, resampler_of(fits.plan, model.sample, model.batch), covariance, sandwich)
+        resampler = resampler_of(fits.plan, model.sample, model.batch, fits.coefficients[0])
+        self.uncertainty = Uncertainty(fits, resampler, covariance, sandwich)
         self.dist, self.method, self.cov_type = model.dist, fits.plan.estimator.name, cov_type
         self.status, edge = str(Status(fits.status[0])), fits.plan.structure.limit
         self.limit = edge.family if edge and fits.status[0] == Status.LIMIT else None

@@ -37,7 +37,7 @@ from freqkit.formulas.terms import Terms
 from freqkit.numerics import Array
 from freqkit.records.meaning import THRESHOLD, YEARS
 from freqkit.records.sample import Sample, SampleLike
-from freqkit.uncertainty.information import expected_covariance
+from freqkit.uncertainty.information import expected_covariance, has_kink
 
 
 class Specification:
@@ -164,6 +164,12 @@ class Specification:
         fits = plan.fit(self.batch)
         fits = fits if start is None else self._or_from(start, fits)
         diagnosis.check_outcome(fits, self.sample)
+        if cov_type == "observed" and has_kink(fits):
+            warn(
+                f"The likelihood of {self.dist.name} is not smooth at its top, so the standard errors come from the "
+                "expected information; method='lmoments' does not need a smooth one."
+            )
+            cov_type = "expected"
         return fits, expected_covariance(fits, self.sample) if cov_type == "expected" else fits.covariance
 
     def _or_from(self, start: Numbers, usual: Fits) -> Fits:

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import special
 
-from freqkit.contracts import FitError
+from freqkit.contracts import FitError, Status
+from freqkit.engine.likelihood import log_likelihood
 from freqkit.engine.plan import Fits
 from freqkit.numerics import Array, invert, jacobian, quiet
 from freqkit.records.sample import Sample
@@ -15,6 +16,29 @@ CUTS = np.linspace(-22, 22, 8001)
 STEP = 1e-5
 # Where this much of the information lies in the last few millionths of probability, it is infinite or nearly.
 OUTER_CUT, OUTER_SHARE = 12.0, 0.1
+# This many standard errors from its top, a smooth likelihood has dropped as its curvature says, within this factor.
+NEARBY, MISJUDGED = 0.3, 10.0
+
+
+@quiet
+def has_kink(fits: Fits) -> bool:
+    """For a batch of one: whether the top is a corner or a flat, so that its curvature misjudges the slopes nearby."""
+    structure, batch = fits.plan.structure, fits.batch
+    plain = structure.roughness is None and batch.exposure is None and batch.weights is None
+    if structure.family.defines("scores") or not (plain and fits.plan.estimator.maximizes_likelihood):
+        return False
+    if fits.covariance is None or fits.status[0] != Status.CONVERGED:
+        return False
+    estimate, covariance = (
+        fits.coefficients[:, : structure.size],
+        fits.covariance[:, : structure.size, : structure.size],
+    )
+    steps = np.diag(NEARBY / np.sqrt(np.diag(invert(covariance)[0])))[:, None]
+    top, *around = log_likelihood(
+        structure, batch, np.concatenate([estimate[None], estimate + steps, estimate - steps])
+    )
+    bends = (2 * top - np.add(*np.split(np.array(around), 2))) / NEARBY**2
+    return bool((np.isfinite(bends) & ((bends < 1 / MISJUDGED) | (bends > MISJUDGED))).any())
 
 
 @quiet

@@ -120,7 +120,7 @@ class Uncertainty:
 
     @cached_property
     def left_out(self) -> Array:
-        return self.resampler.leave_one_out(self.estimate)
+        return self.resampler.leave_one_out()
 
     def simulated(self, replicates: int, seed: Seed) -> Array:
         if not isinstance(seed, int):

@@ -64,10 +64,8 @@ def at_the_limits(
         return limits
     # Replicates that stop on the family's edge hide how wrong a shape can be. Its base has no edge.
     plan = replace(plan, structure=Structure.of(plan.structure.family))
-    resampler, estimates = (
-        type(resampler)(plan, resampler.sample, resampler.batch),
-        plan.fit(_whole(resampler, fits)).coefficients,
-    )
+    estimates = plan.fit(_whole(resampler, fits)).coefficients
+    resampler = type(resampler)(plan, resampler.sample, resampler.batch, estimates[0] if len(estimates) == 1 else None)
     free = _walk(target, resampler, estimates, resampler.simulate(estimates, len(replicates), seed), alpha, seed)
     return np.array([np.fmin(limits[0], free[0]), np.fmax(limits[1], free[1])])
 

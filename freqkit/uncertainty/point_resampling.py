@@ -16,9 +16,9 @@ from freqkit.uncertainty.resampling import Resampler, coefficients_of
 from freqkit.uncertainty.targets import Target
 
 
-def resampler_of(plan: Plan, sample: Sample, batch: Batch) -> Resampler:
+def resampler_of(plan: Plan, sample: Sample, batch: Batch, estimate: Array) -> Resampler:
     kinds: dict[type, type[Resampler]] = {Largest: ByYears, Points: ByPoints}
-    return kinds.get(type(plan.occurrence), Resampler)(plan, sample, batch)
+    return kinds.get(type(plan.occurrence), Resampler)(plan, sample, batch, estimate)
 
 
 class _OfPoints(Resampler):
@@ -58,7 +58,7 @@ class _OfPoints(Resampler):
 class ByYears(_OfPoints):
     """For each year's largest few."""
 
-    def leave_one_out(self, estimate: Array) -> Array:
+    def leave_one_out(self) -> Array:
         """A great many years are left out a few at a time."""
         years = len(self._members)
         size = -(-years // GROUPS)

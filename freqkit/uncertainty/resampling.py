@@ -1,6 +1,5 @@
 """The jackknife and the bootstraps: new samples made from one, and fitted as a batch."""
 
-import copy
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import numpy as np
 from freqkit.contracts import Batch
 from freqkit.engine.occurrence import Peaks
 from freqkit.engine.plan import Fits, Plan, block_size
+from freqkit.engine.search import LikelihoodEstimator
 from freqkit.messages.progress import progress
 from freqkit.numerics import Array, Mask, Rows, Seed, quiet
 from freqkit.records.sample import Sample
@@ -19,16 +19,12 @@ from freqkit.uncertainty.targets import Target, delta_errors
 class Resampler:
     """Makes and fits replicates of one sample, a block at a time."""
 
-    def __init__(self, plan: Plan, sample: Sample, batch: Batch) -> None:
-        self.plan, self.sample, self.batch = plan, sample, batch
+    def __init__(self, plan: Plan, sample: Sample, batch: Batch, estimate: Array = None) -> None:
+        self.plan, self.sample, self.batch, self.estimate = plan, sample, batch, estimate
 
-    def leave_one_out(self, estimate: Array) -> Array:
+    def leave_one_out(self) -> Array:
         """Coefficients without each observation in turn; in a long sample with covariates, without each group."""
-        near, structure = copy.copy(self), self.plan.structure
-        # One row moves the fit of a long sample too little to change which maximum is the highest.
-        if len(self.sample) > EVERY_ROW:
-            near.plan = replace(self.plan, structure=replace(structure, guess=estimate[: structure.size]))
-        return jackknifed(self.batch, near._without)  # noqa: SLF001
+        return jackknifed(self.batch, self._without)
 
     def _without(self, labels: Rows, wanted: Rows) -> Array:
         def make(rows: Rows) -> Batch:
@@ -40,7 +36,9 @@ class Resampler:
             batch = self._thinned(counts / len(labels)).resample(positions)
             return batch if filled.all() else batch.without(~filled)
 
-        return coefficients_of(self._fit(len(wanted), len(labels), make))
+        # One row moves the fit of a long sample too little to change which maximum is the highest.
+        warm = len(labels) > EVERY_ROW and isinstance(self.plan.estimator, LikelihoodEstimator)
+        return coefficients_of(self._fit(len(wanted), len(labels), make, warm=warm))
 
     def _thinned(self, share: Array) -> Batch:
         """The batch to take a share of the rows from."""
@@ -62,9 +60,9 @@ class Resampler:
         if parametric:
             # A record of another length keeps the mix of covariates and of censoring.
             rows = np.arange(size) * n // size
-            resized = (
-                self if size == n else Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]))
-            )
+            resized = self
+            if size != n:
+                resized = Resampler(self.plan, self.sample.take(rows), self.batch.resample(rows[None]), estimate)
             return resized.simulate(estimate[None], replicates, generator)[:, 0]
         blocks = self._fit(
             replicates, size, lambda rows: self.batch.resample(generator.integers(n, size=(len(rows), size)))
@@ -128,11 +126,13 @@ class Resampler:
             coefficients[..., first:] = own + 0 * coefficients[..., :1]
         return coefficients
 
-    def _fit(self, count: int, width: int, make: Callable[[Array], Batch]) -> Iterator[Fits]:
-        step = block_size(width)
+    def _fit(self, count: int, width: int, make: Callable[[Array], Batch], *, warm: bool = False) -> Iterator[Fits]:
+        step, structure = block_size(width), self.plan.structure
+        near = None if self.estimate is None else self.estimate[: structure.size]
+        plan = replace(self.plan, structure=replace(structure, near=near, guess=near if warm else structure.guess))
         for first in progress(range(0, count, step), "Resamples"):
             if len(batch := make(np.arange(first, min(first + step, count)))):
-                yield self.plan.fit(batch)
+                yield plan.fit(batch)
 
 
 def coefficients_of(blocks: Iterator[Fits]) -> Array:

@@ -48,7 +48,8 @@ class _Squeezed(fk.Distribution):
 
 
 def _value(z: Array, lower: Array, height: Array, sigma: Array, squeeze: Array = 0.0) -> Array:
-    return lower + height / (np.exp(-sigma * z) + squeeze)
+    # Past the family's edge, with a negative squeeze, the highest quantiles are infinite.
+    return lower + height / np.maximum(np.exp(-sigma * z) + squeeze, 0.0)
 
 
 class _Unbounded(_Squeezed):

@@ -78,7 +78,7 @@ def _is_scanned(structure: fk.Structure) -> bool:
 
 @quiet
 def _scattered(mismatch: _Mismatch, rows: Rows) -> tuple[Array, Array]:
-    """Search from many starts. It gives the ends (starts, rows, p), and the lengths of their misses.
+    """Search from many starts, or a resample from its own. It gives ends (starts, rows, p), and their misses.
 
     Steps grow with the distance gone, so that a parameter can go far. The first half are Newton's, judged by the next
     step and not by the miss, which lets them follow a curved valley. The rest shrink the miss itself.
@@ -95,11 +95,14 @@ def _scattered(mismatch: _Mismatch, rows: Rows) -> tuple[Array, Array]:
     def length(misses: Array) -> Array:
         return np.nan_to_num(np.linalg.norm(misses, axis=(-2, -1)), nan=np.inf, posinf=np.inf)
 
-    place = np.random.default_rng(0).normal(size=(6 * STARTS, 1, size)) + 0 * origin
-    place *= np.linspace(0, 2, len(place))[:, None, None]
-    place = np.take_along_axis(place, np.argsort(length(residuals(place)), axis=0)[:STARTS, :, None], 0)
-    misses, reach = residuals(place), np.ones((STARTS, len(rows), 1))
-    for turn in fk.progress(range(STEPS), "Other starts"):
+    if (near := mismatch.structure.near) is None:
+        place = np.random.default_rng(0).normal(size=(6 * STARTS, 1, size)) + 0 * origin
+        place *= np.linspace(0, 2, len(place))[:, None, None]
+        place = np.take_along_axis(place, np.argsort(length(residuals(place)), axis=0)[:STARTS, :, None], 0)
+    else:
+        origin, place = near + 0 * origin, np.zeros((1, *origin.shape))
+    misses, reach = residuals(place), np.ones((len(place), len(rows), 1))
+    for turn in fk.progress(range(STEPS if near is None else STEPS // 2), "Other starts"):
         if (length(misses).min(axis=0) < 1e-3 * TOLERANCE).all():
             break
         slopes = jacobian(lambda at: residuals(at)[..., 0], place, np.full_like(place, 1e-6))

@@ -161,3 +161,10 @@ def test_a_factor_keeps_all_of_a_familys_starts():
     values = fk.distribution("tcev")(80, 20, 20, 70).rvs(600, seed=1) * np.exp(0.2 * (t := np.linspace(-1, 1, 600)))
     fit = fk.fit("y ~ 1; factor ~ t", {"y": values, "t": t}, dist="tcev")
     assert fit.params["log_factor.t"] == pytest.approx(0.2, abs=0.05)
+
+
+@pytest.mark.parametrize("first", [0, 1], ids=["a corner", "a flat top"])
+def test_a_density_with_a_kink_gets_its_true_errors(first):
+    with pytest.warns(fk.FreqkitWarning, match="not smooth"):
+        fit = fk.fit(OSAKA.iloc[first:], dist=stats.laplace)
+    assert fit.bse.to_numpy() == pytest.approx(fit.params["scale"] / np.sqrt(fit.nobs), rel=2e-3)
