@@ -31,7 +31,8 @@ from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import HELD, Cells, Covariates
 from freqkit.fields.mapping import map_cells
 from freqkit.fields.meaning import understood
-from freqkit.fields.results import FieldResults, Source
+from freqkit.fields.results import FieldResults
+from freqkit.fields.source import Source
 from freqkit.fitted.specification import Specification
 from freqkit.formulas.parsing import covariates_of, names_in, response_in
 from freqkit.formulas.tables import with_time_fields

@@ -9,9 +9,8 @@ import xarray as xr
 from freqkit.contracts import DataError, check_choice
 from freqkit.fields.neighbours import on_the_globe
 from freqkit.numerics import Array
+from freqkit.records.quantities import LATITUDE, LONGITUDE
 from freqkit.records.values import listed
-
-LATITUDE, LONGITUDE = r"(nav_)?lat(itude)?", r"(nav_)?lon(gitude)?"
 
 
 def places_of(cells: xr.DataArray, coords: Sequence[Hashable] | None) -> tuple[Array, str]:

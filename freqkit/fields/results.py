@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -28,17 +28,18 @@ from freqkit.engine import defaults
 from freqkit.engine.bayesian import BayesianEstimator
 from freqkit.engine.occurrence import CellPeaks, WithZeros
 from freqkit.engine.periods import as_numbers, resolve_periods
-from freqkit.engine.plan import Plan, block_size
+from freqkit.engine.plan import block_size
 from freqkit.engine.search import LikelihoodEstimator
-from freqkit.fields.cells import HELD, Asked, Cells, Covariates, Designs
+from freqkit.fields.asking import At, Climates, changes_of, coefficients_of, levels_of, unfolded
+from freqkit.fields.cells import Asked, Cells
 from freqkit.fields.conventions import as_cf, point_to_projection
 from freqkit.fields.mapping import OUTPUT, map_cells
 from freqkit.fields.places import places_of, sites_of
 from freqkit.fields.pooling import GROUPS
-from freqkit.fields.shuffling import pooled_pvalues, shuffles_for
+from freqkit.fields.shuffling import pooled_pvalues, qvalues_of, shuffles_for
+from freqkit.fields.source import Inputs, Source
 from freqkit.fitted.specification import Specification
 from freqkit.formulas.restriction import check_formula
-from freqkit.formulas.tables import TIME_FIELDS, covariate_frame
 from freqkit.messages.summary import Summary
 from freqkit.models.model import Model
 from freqkit.models.results import Results
@@ -52,7 +53,7 @@ from freqkit.storage import recipes
 from freqkit.storage.files import write_dataset
 from freqkit.storage.samples import needs_version_2, plain_meaning
 from freqkit.uncertainty.limits import caution, check_tails, no_posterior
-from freqkit.uncertainty.targets import Levels, Parameters, Target, reported
+from freqkit.uncertainty.targets import Parameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,37 +70,6 @@ ABSURD = 10
 SPECIAL_CASES = {"gev": "gumbel", "gpd": "exponential", "gno": "normal", "pearson3": "normal"}
 STATUS_NAMES = [str(status) for status in Status]
 FieldLimits: TypeAlias = Literal["auto", "delta", "profile", "bootstrap", "posterior", None]
-Inputs = list[tuple[xr.DataArray, str]]
-
-
-class Source(NamedTuple):
-    """The data, the covariates that differ by cell, and for peaks each cell's threshold, years and sum."""
-
-    values: xr.DataArray
-    own: Mapping[str, xr.DataArray]
-    dim: str
-    facts: xr.DataArray | None = None
-
-    @property
-    def inputs(self) -> Inputs:
-        """The facts follow each cell's values."""
-        values, dim = self.values, self.dim
-        if self.facts is not None:
-            bare = values.drop_vars([name for name, coord in values.coords.items() if dim in coord.dims])
-            facts = self.facts.broadcast_like(bare, exclude=[dim])
-            values, dim = (
-                xr.concat([bare, facts], dim, coords="minimal", join="left").rename({dim: "_with_facts"}),
-                "_with_facts",
-            )
-        return [(values, dim), *((array, self.dim) for array in self.own.values())]
-
-
-class At(NamedTuple):
-    """Where to predict: the covariates, their arrays, and the coordinate of the rows (None for a single one)."""
-
-    covariates: Covariates
-    arrays: Inputs
-    rows: xr.DataArray | None
 
 
 class FieldResults:
@@ -133,6 +103,7 @@ class FieldResults:
         self._codes, self.nobs, self.llf = (packed.isel({OUTPUT: i}) for i in range(3))
         self.aic = 2 * cells.plan.structure.size - 2 * self.llf
         self._coefficients = packed.isel({OUTPUT: slice(3, 3 + cells.size)})
+        self._climates = Climates(model, cells, self.llf, time, source)
 
     def __repr__(self) -> str:
         return f"<FieldResults {self.dist.name} by {self.method}, {dict(self.llf.sizes)}>"
@@ -256,18 +227,18 @@ class FieldResults:
         check_choice("ci", ci, ["auto", "profile", "delta", None])
         check_alpha(alpha)
         years, frequency = resolve_periods(periods, None, self._cells.plan.occurrence, 1.0)
-        where, asked = self._both(at, baseline), partial(_changes, self._cells.plan, frequency, relative)
+        where, asked = self._climates.both(at, baseline), partial(changes_of, self._cells.plan, frequency, relative)
         change = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], len(years))
         ci = self._default_limits(1) if ci == "auto" else ci
         se, lower, upper = self._limits(change, asked, where, ci, alpha)
         columns = {"change": change, "se": se, "lower": lower, "upper": upper}
         units = {"units": unit} if (unit := "1" if relative else self._units) else {}
-        found = {name: _unfolded(array, None, years).assign_attrs(units) for name, array in columns.items()}
+        found = {name: unfolded(array, None, years).assign_attrs(units) for name, array in columns.items()}
         return xr.Dataset(found, attrs={"ci": ci or "none", "alpha": alpha})
 
     def return_period(self, values: Numbers | xr.DataArray, at: CovariatesLike | None = None) -> xr.DataArray:
         """Of some values, or of a map of them such as one storm's."""
-        return cast(xr.DataArray, np.exp(-self._rarity(values, self._at(at), False)[0])).rename("period")
+        return cast(xr.DataArray, np.exp(-self._rarity(values, self._climates.at(at), False)[0])).rename("period")
 
     def probability_ratio(
         self, values: Numbers | xr.DataArray, at: CovariatesLike, baseline: CovariatesLike, alpha: float = 0.05
@@ -277,7 +248,7 @@ class FieldResults:
         The limits are the delta method's on the log scale, and NaN for an infinite ratio; a `cell` has the profile's.
         """
         check_alpha(alpha)
-        logs, se = self._rarity(values, self._both(at, baseline), True)
+        logs, se = self._rarity(values, self._climates.both(at, baseline), True)
         reach = special.ndtri(1 - alpha / 2) * se
         return xr.Dataset({"ratio": np.exp(logs), "lower": np.exp(logs - reach), "upper": np.exp(logs + reach)})
 
@@ -309,7 +280,7 @@ class FieldResults:
                 )
         whole, dims = p.chunk(-1) if p.chunks else p, [p.dims]
         q = xr.apply_ufunc(
-            _qvalues, whole, input_core_dims=dims, output_core_dims=dims, dask="parallelized", output_dtypes=[float]
+            qvalues_of, whole, input_core_dims=dims, output_core_dims=dims, dask="parallelized", output_dtypes=[float]
         )
         return xr.Dataset({"pvalue": p, "qvalue": q, "significant": q <= fdr}, attrs={"test": used})
 
@@ -350,7 +321,7 @@ class FieldResults:
         check_choice("ci", ci, get_args(FieldLimits))
         check_alpha(alpha)
         years, frequency = resolve_periods(periods, aep, self._cells.plan.occurrence, 1.0)
-        where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
+        where, asked = self._climates.at(at), partial(levels_of, self._cells.plan, frequency)
         width, extra = len(years) * len(where.covariates.shared), {}
         level = self._evaluate(self._cells.estimate, asked, where, [(self._coefficients, OUTPUT)], width)
         has_zeros = isinstance(self._cells.plan.occurrence, WithZeros)
@@ -374,7 +345,7 @@ class FieldResults:
         studentised = "percentile" if has_zeros else "studentised"
         variant = studentised if ci == "bootstrap" else ci
         columns = {"level": level, "se": se, "lower": lower, "upper": upper}
-        dataset = xr.Dataset({name: _unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
+        dataset = xr.Dataset({name: unfolded(array, where.rows, years) for name, array in columns.items()} | extra)
         comment = COMMENTS.get(str(variant)) or " ".join(caution(variant)) or None
         return self._annotated(dataset, where, ci=ci, alpha=alpha, comment=comment)
 
@@ -385,9 +356,9 @@ class FieldResults:
         if not isinstance(self._cells.plan.estimator, BayesianEstimator):
             raise no_posterior("A predictive level", self._cells.plan)
         years, frequency = resolve_periods(periods, aep, self._cells.plan.occurrence, 1.0)
-        where, asked = self._at(at), partial(_levels, self._cells.plan, frequency)
+        where, asked = self._climates.at(at), partial(levels_of, self._cells.plan, frequency)
         found = self._posterior(asked, where, None, len(years) * len(where.covariates.shared))
-        level = _unfolded(found.isel({OUTPUT: slice(-1)}), where.rows, years).rename("predictive")
+        level = unfolded(found.isel({OUTPUT: slice(-1)}), where.rows, years).rename("predictive")
         return level.assign_attrs({"long_name": "predictive level"} | ({"units": self._units} if self._units else {}))
 
     def to_dataset(self, periods: Numbers = (), at: CovariatesLike | None = None, **options: Any) -> xr.Dataset:
@@ -396,9 +367,9 @@ class FieldResults:
         if isinstance(self._cells.plan.occurrence, CellPeaks):
             threshold, log_rate = (self._coefficients.isel({OUTPUT: i}) for i in (-2, -1))
             variables |= {"threshold": threshold, "rate": cast(xr.DataArray, np.exp(log_rate))}
-        where = self._at(at)
+        where = self._climates.at(at)
         for name in self._cells.plan.structure.requested.parameter_names:
-            own = where if name in self._cells.terms else self._anywhere
+            own = where if name in self._cells.terms else self._climates.anywhere
             asked, width = partial(Parameters, self._cells.plan.structure, name), len(own.covariates.shared)
             jobs = {
                 parameter_name(name): (self._cells.estimate, [(self._coefficients, OUTPUT)]),
@@ -406,7 +377,7 @@ class FieldResults:
             }
             for label, (job, inputs) in jobs.items():
                 found = self._evaluate(job, asked, own, inputs, width)
-                variables[label] = _unfolded(found, own.rows, None)
+                variables[label] = unfolded(found, own.rows, None)
         dataset = self._annotated(xr.Dataset(variables), where)
         if not np.size(periods):
             return dataset
@@ -445,7 +416,7 @@ class FieldResults:
         else:
             periods = 100 if period is None else period
             name = "return" if np.ndim(periods) else self._model.sample.meaning.period(cast(float, periods))
-            levels = self.return_level(periods, self._last_row if at is None else at, ci=None)
+            levels = self.return_level(periods, self._climates.last_row if at is None else at, ci=None)
             climate = f" at {levels.attrs['at']}" if "at" in levels.attrs else ""
             shown = levels["level"].assign_attrs(long_name=f"{name} level{climate}")
         return plots.maps.draw(shown, ax, style, (self._codes > Status.LIMIT) & (self.nobs > 0), stipple)
@@ -521,21 +492,6 @@ class FieldResults:
         codes, params = xr.Dataset({"codes": self._codes, "params": self.params}).compute().values()
         return digest_field(self._model, self.method, codes, params, self._time, self._units, self.pooling)
 
-    @property
-    def _last_row(self) -> CovariatesLike | None:
-        if not self._cells.terms:
-            return None
-        own = (
-            {name: array.isel({self._data.dim: -1}, drop=True) for name, array in self._data.own.items()}
-            if self._source
-            else {}
-        )
-        return (
-            {**self._cells.covariates.shared.dropna().iloc[-1], **own}
-            if self._cells.covariates.shared.shape[1]
-            else own
-        )
-
     def _units_of(self, coefficient: str) -> str | None:
         name, _, term = coefficient.partition(".")
         is_amount = any(each.name == name and each.in_data_units for each in self.dist.parameters)
@@ -570,45 +526,6 @@ class FieldResults:
     def _with_covariance(self) -> Inputs:
         return [(self._coefficients, OUTPUT), (self._covariance.rename({OUTPUT: "_pair"}), "_pair")]
 
-    @property
-    def _anywhere(self) -> At:
-        """One row of covariates, for quantities that do not depend on them."""
-        frame = self._model.covariates.iloc[:1] if self._cells.terms else pd.DataFrame(index=[0])
-        return At(Covariates(frame, ()), [], None)
-
-    def _at(self, at: Any) -> At:
-        if not self._cells.terms:
-            return self._anywhere
-        # What is fixed by cell is a covariate that the field itself holds.
-        held = {
-            name: self.llf[name].reset_coords(drop=True) for name in self._cells.covariates.own if name.startswith(HELD)
-        }
-        if held and (at is not None or len(held) == self._model.covariates.shape[1]):
-            at = held | ({} if at is None else dict(at.items()))
-        if at is None:
-            own = self._data.inputs[1:] if self._cells.covariates.own else []
-            return At(self._cells.covariates, own, self._time)
-        given = dict(at.items()) if isinstance(at, Mapping) else {}
-        maps = {
-            name: value
-            for name, value in given.items()
-            if isinstance(value, xr.DataArray) and set(value.dims) & set(self.llf.dims)
-        }
-        frame = covariate_frame({name: value for name, value in given.items() if name not in maps} if maps else at)
-        self._model.designs(frame.assign(**dict.fromkeys(maps, 1.0)))
-        for name, array in maps.items():
-            if set(array.dims) - set(self.llf.dims):
-                raise DataError(f"{name} in at= has the dimensions {array.dims}; give one value for each cell.")
-        arrays = [(array.expand_dims({"_row": len(frame)}), "_row") for array in maps.values()]
-        if len(frame) == 1:
-            return At(Covariates(frame, tuple(maps)), arrays, None)
-        dim = next((name for name in frame if name in TIME_FIELDS and frame[name].is_unique), "row")
-        return At(
-            Covariates(frame, tuple(maps)),
-            arrays,
-            xr.DataArray(np.asarray(frame.get(dim, frame.index)), dims=dim, name=dim),
-        )
-
     def _has_posterior(self, ci: FieldLimits) -> bool:
         bayesian = isinstance(self._cells.plan.estimator, BayesianEstimator)
         if ci == "posterior" and not bayesian:
@@ -641,19 +558,6 @@ class FieldResults:
             return "profile"
         return "delta"
 
-    def _both(self, at: CovariatesLike, baseline: CovariatesLike) -> At:
-        """Two climates, as two rows."""
-        if not self._cells.terms:
-            raise DataError("This field has no covariates, so nothing changes; fit a formula such as '~ year'.")
-        now, then = self._at(at), self._at(baseline)
-        if now.rows is not None or then.rows is not None or now.covariates.own != then.covariates.own:
-            raise DataError("at= and baseline= must each give one value of each covariate, in the same form.")
-        pairs = zip(now.arrays, then.arrays, strict=True)
-        frame = pd.concat([now.covariates.shared, then.covariates.shared], ignore_index=True)
-        return At(
-            Covariates(frame, now.covariates.own), [(xr.concat([a[0], b[0]], "_row"), "_row") for a, b in pairs], None
-        )
-
     def _rarity(self, values: Numbers | xr.DataArray, at: At, ratio: bool) -> list[xr.DataArray]:
         """Logs of frequencies or of their ratios, and their errors."""
         is_map = isinstance(values, xr.DataArray) and set(values.dims) <= set(self.llf.dims)
@@ -667,7 +571,7 @@ class FieldResults:
         found = self._map(partial(self._cells.rarity, at.covariates, ratio), inputs, 2 * width, block_size(8 * width))
         parts = (found.isel({OUTPUT: part}) for part in (slice(width), slice(width, None)))
         labels = None if is_map else levels.to_numpy()
-        return [_unfolded(part, at.rows, labels, "value") for part in parts]
+        return [unfolded(part, at.rows, labels, "value") for part in parts]
 
     def _limits(
         self, estimate: xr.DataArray, asked: Asked, at: At, ci: str | None, alpha: float, *, none_at_zero: bool = False
@@ -713,7 +617,9 @@ class FieldResults:
 
     def _by_coefficient(self, job: Callable[..., Array], inputs: Inputs) -> xr.DataArray:
         names = self._model.coefficient_names
-        found = self._evaluate(job, partial(_reported, self._cells.plan), self._anywhere, inputs, len(names))
+        found = self._evaluate(
+            job, partial(coefficients_of, self._cells.plan), self._climates.anywhere, inputs, len(names)
+        )
         return found.rename({OUTPUT: "coefficient"}).assign_coords(coefficient=names)
 
     def _annotated(self, dataset: xr.Dataset, at: At, **attrs: Any) -> xr.Dataset:
@@ -736,37 +642,3 @@ def _same_data(first: list[xr.DataArray], second: list[xr.DataArray]) -> bool:
     """As far as can be told with nothing lazy computed."""
     pairs = ((a.reset_coords(drop=True), b.reset_coords(drop=True)) for a, b in zip(first, second, strict=False))
     return all(a.chunks or b.chunks or a.broadcast_equals(b) for a, b in pairs)
-
-
-def _levels(plan: Plan, frequency: Array, designs: Designs) -> Target:
-    rows = max((design.shape[-1] for design in designs.values()), default=1)
-    repeated = {name: np.repeat(design, len(frequency), axis=-1) for name, design in designs.items()}
-    return Levels(plan, np.tile(frequency, rows), repeated)
-
-
-def _changes(plan: Plan, frequency: Array, relative: bool, designs: Designs) -> Target:
-    def changes(coefficients: Array) -> Array:
-        now, then = np.split(_levels(plan, frequency, designs).function(coefficients), 2, axis=-1)
-        return np.where(then > 0, now / then - 1, np.nan) if relative else now - then
-
-    return Target(changes)
-
-
-def _reported(plan: Plan, designs: Designs) -> Target:
-    return Target(lambda coefficients: reported(plan.structure, coefficients, {}))
-
-
-def _unfolded(array: xr.DataArray, rows: xr.DataArray | None, periods: Array, name: str = "period") -> xr.DataArray:
-    """Split the last axis into the rows of covariates and the periods, whichever there are."""
-    axes = {} if rows is None else {rows.dims[0]: rows.variable}
-    axes |= {} if periods is None else {name: xr.Variable(name, periods)}
-    data = array.data.reshape((*array.shape[:-1], *(axis.size for axis in axes.values())))
-    return xr.DataArray(data, array.coords, (*array.dims[:-1], *axes)).assign_coords(axes)
-
-
-def _qvalues(pvalues: Array) -> Array:
-    from scipy import stats
-
-    qvalues, tested = np.full_like(pvalues, np.nan), np.isfinite(pvalues)
-    qvalues[tested] = stats.false_discovery_control(pvalues[tested])
-    return qvalues

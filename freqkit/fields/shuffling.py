@@ -56,3 +56,12 @@ def _one_fewer(structure: Structure, shortened: Predictor) -> Structure:
         for each in structure.predictors
     )
     return replace(structure, predictors=tuple(predictors))
+
+
+def qvalues_of(pvalues: Array) -> Array:
+    """Benjamini and Hochberg's."""
+    from scipy import stats
+
+    qvalues, tested = np.full_like(pvalues, np.nan), np.isfinite(pvalues)
+    qvalues[tested] = stats.false_discovery_control(pvalues[tested])
+    return qvalues

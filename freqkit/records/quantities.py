@@ -20,6 +20,7 @@ LENGTH = re.compile(r"cm|m|ft|feet|met(?:re|er)s?")
 VOLUME = re.compile(r"[hk]?m\^?3|ml|gl|acre[- ]?f(?:ee)?t")
 RAIN = re.compile(r"rain|precip|prcp|snowfall|runoff|\btp\b|雨|降水")
 LEVEL = re.compile(r"level|stage|height|surge|tide|snow.?depth|水位|潮位|積雪")
+LATITUDE, LONGITUDE = r"(nav_)?lat(itude)?", r"(nav_)?lon(gitude)?"
 
 
 def aggregate_of(attrs: Mapping[Any, Any], name: object) -> str | None:

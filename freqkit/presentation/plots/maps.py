@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 
 from freqkit.contracts import DataError
 from freqkit.presentation.plots.fonts import legible
+from freqkit.records.quantities import LATITUDE, LONGITUDE
 
-POSITIONS = (("(nav_)?lon(gitude)?", "(nav_)?lat(itude)?"), ("rlon|x|easting", "rlat|y|northing"))
+POSITIONS = ((LONGITUDE, LATITUDE), ("rlon|x|easting", "rlat|y|northing"))
 MOST_PANELS = 24
 
 
@@ -36,7 +37,7 @@ def draw(
         return legible(ax)
     marks = (None if each is None else each.reindex_like(shown, fill_value=False) for each in (failed, stipple))
     failed, stipple = marks
-    if x in shown.indexes and re.fullmatch(POSITIONS[0][0], str(x), re.IGNORECASE):
+    if x in shown.indexes and re.fullmatch(LONGITUDE, str(x), re.IGNORECASE):
         shown = _unwrapped(shown, x)
         failed, stipple = (
             each if each is None or x not in each.dims else _unwrapped(each, x) for each in (failed, stipple)
