@@ -2,7 +2,9 @@
 
 import io
 import os
+import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import warnings
@@ -12,6 +14,7 @@ from pathlib import Path
 import matplotlib
 import pandas as pd
 import pytest
+import xarray as xr
 
 import freqkit as fk
 
@@ -127,3 +130,23 @@ def test_an_analysis_loads_neither_statsmodels_models_nor_scipys_statistics():
     job = "import sys, freqkit.cli as c; c.main(['analyze', '--example', 'osaka'], standalone_mode=False); "
     job += "sys.exit(bool({'statsmodels.base.model', 'scipy.stats', 'scipy.optimize'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", job], capture_output=True, check=True)
+
+
+def test_an_interrupt_waits_for_the_library_and_keeps_the_old_file(osaka, tmp_path, monkeypatch):
+    def interrupted(self, *args, **options):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(write(self, *args, **options))
+
+    fk.fit(osaka, dist="gumbel").save(path := tmp_path / "a.nc")
+    write, finished = xr.Dataset.to_netcdf, []
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", interrupted)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        fk.fit(osaka, dist="gev").save(path)
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert (len(finished), fk.load(path).dist.name, list(tmp_path.iterdir())) == (1, "gumbel", [path])
+
+
+def test_a_comparison_with_its_average_can_be_pickled(osaka):
+    shown = str((choice := fk.compare(osaka, ["gumbel", "gev"])).summary())
+    assert str(pickle.loads(pickle.dumps(choice)).summary()) == shown

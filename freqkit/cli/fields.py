@@ -27,7 +27,13 @@ from freqkit.cli.options import PATH, listed, literal, named, taken
 @click.option("--criterion", metavar="NAME", help="What chooses among several.  [default: aic]")
 @click.option("--formula", help="Such as '~ year'. Other variables of the file can be covariates.")
 @shared.covariates
-@click.option("--duration", type=literal, metavar="D", help="For daily data: a moving window, such as 3 steps or 3D.")
+@click.option(
+    "--duration",
+    "--durations",
+    type=literal,
+    metavar="D",
+    help="For daily data: a moving window, such as 3 steps or 3D.",
+)
 @click.option("--min-values", type=click.IntRange(0), help="Leave out cells with fewer values.")
 @click.option("--pool", is_flag=True, help="Share information between neighbours.")
 @listed("--coords", kind=str, metavar="X,Y", help="For --pool: what places the cells.  [default: lat and lon]")

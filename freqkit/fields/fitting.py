@@ -30,7 +30,7 @@ from freqkit.engine.occurrence import CellPeaks, occurrence_for
 from freqkit.engine.plan import Plan, block_size
 from freqkit.fields.cells import HELD, Cells, Covariates
 from freqkit.fields.mapping import map_cells
-from freqkit.fields.meaning import understood
+from freqkit.fields.meaning import SAMPLE, understood, understood_as_one
 from freqkit.fields.results import FieldResults
 from freqkit.fields.source import Source
 from freqkit.fitted.specification import Specification
@@ -93,15 +93,16 @@ def fit_field(
     for name in set(registry.estimator(method).options) & set(stated) - {"tail"}:
         options, stated[name] = options | ({} if stated[name] is None else {name: stated[name]}), None
     estimator = registry.estimator(method).with_options(**options)
-    if isinstance(dim, list):
-        for pooled in dim:
-            check_choice("dimension", pooled, given.dims)
-        given, dim, stated["per_year"] = given.stack(sample=dim), "sample", stated["per_year"] or 1
     values = _response(given, response_in(formula).strip("`") if formula else "")
     if dim is None:
         dim = next((name for name in ("time", "year") if name in values.dims), "time")
-    check_choice("dimension", dim, values.dims)
-    meaning, units, values, facts = understood(values, str(dim), stated)
+    for each in dim if isinstance(dim, list) else [dim]:
+        check_choice("dimension", each, values.dims)
+    if isinstance(dim, list):
+        meaning, units, values, facts = understood_as_one(values, dim, stated)
+        given, dim = given.stack({SAMPLE: dim}), SAMPLE
+    else:
+        meaning, units, values, facts = understood(values, str(dim), stated)
     family = registry.distribution(
         dist or estimator.default_family or (defaults.FAMILY if facts is None else defaults.PEAKS_FAMILY)
     )

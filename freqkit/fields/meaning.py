@@ -1,20 +1,22 @@
 """What the cells of a field are taken to be."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from freqkit.contracts import DataError
 from freqkit.fields.cells import STALE_PEAKS
-from freqkit.records.carried import Carried
+from freqkit.records.carried import Carried, carried_by
 from freqkit.records.inferring import meaning_of
 from freqkit.records.largest import RANK
 from freqkit.records.meaning import Meaning
 from freqkit.records.peaks import CELL_FACTS
-from freqkit.records.witness import probes
+
+SAMPLE = "sample"
 
 
 def understood(
@@ -25,7 +27,7 @@ def understood(
         raise DataError("A field takes one value a year or peaks, not each year's largest few; select rank=1.")
     index, taken = values.get_index(dim), set(CELL_FACTS) <= set(values.coords)
     if not taken and stated["threshold"] is None and "threshold" not in values.attrs:
-        carried = Carried(cells := probes(values, dim), index, values.attrs)
+        carried, cells = carried_by(values, dim)
         return meaning_of(carried, cells, index, values.name, stated)[0], carried.attrs.get("units"), values, None
     if stated["threshold"] is not None and stated["years"] is not None:
         facts = [xr.DataArray(each).reset_coords(drop=True) for each in (stated["threshold"], stated["years"], np.nan)]
@@ -43,8 +45,8 @@ def understood(
         raise DataError(
             "On a grid the threshold and the years cannot vary in time; give numbers, or DataArrays by cell."
         )
-    plain = Carried(None, index[:0], {"tail": values.attrs.get("tail", "upper")})
-    meaning = replace(meaning_of(plain, None, index[:0], None, {"tail": stated["tail"]})[0], kind="peaks")
+    plain = Carried(None, pd.RangeIndex(0), {"tail": values.attrs.get("tail", "upper")})
+    meaning = replace(meaning_of(plain, None, pd.RangeIndex(0), None, {"tail": stated["tail"]})[0], kind="peaks")
     units = values.attrs.get("units") if stated["threshold"] is None or not taken else None
     return (
         meaning,
@@ -52,3 +54,19 @@ def understood(
         values.drop_vars(CELL_FACTS, errors="ignore"),
         xr.concat([fact.astype(float) for fact in xr.broadcast(*facts)], dim),
     )
+
+
+def understood_as_one(
+    values: xr.DataArray, dims: Sequence[Hashable], stated: Mapping[str, Any]
+) -> tuple[Meaning, str | None, xr.DataArray, xr.DataArray | None]:
+    """`understood` for samples that lie along several dimensions, which become `SAMPLE`. Time tells what they are."""
+    stacked = values.stack({SAMPLE: dims})
+    if stated["threshold"] is not None:
+        return understood(stacked, SAMPLE, stated)
+    if set(CELL_FACTS) <= set(values.coords):
+        raise DataError("To pool the peaks of several members, give threshold=, and their total length as years=.")
+    along = next((name for name in ("time", "year") if name in values.dims), dims[-1])
+    meaning, units, *_ = understood(
+        values, str(along), {**stated, "per_year": stated["per_year"] or (None if along in dims else 1)}
+    )
+    return meaning, units, stacked, None

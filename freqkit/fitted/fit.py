@@ -42,6 +42,10 @@ class Fit:
         self.limit = edge.family if edge and fits.status[0] == Status.LIMIT else None
         self.nobs, self.df_model = len(model.sample), fits.plan.freedom
 
+    def __getstate__(self) -> dict[str, object]:
+        """A prior is made of local functions, which cannot be pickled; it is made again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "prior"}
+
     @cached_property
     def params(self) -> pd.Series:
         return pd.Series(self.reported(self.fits.coefficients)[0], self._names)

@@ -1,5 +1,6 @@
 """Independent populations of floods, each fitted alone. A year passes a level unless none of them does."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from freqkit.engine.occurrence import Annual
 from freqkit.engine.periods import as_numbers, period_notes, resolve_periods
 from freqkit.engine.search import LikelihoodEstimator
 from freqkit.fitted.fit import Fit
+from freqkit.formulas.parsing import NAME, response_in
+from freqkit.formulas.tables import is_transformed
 from freqkit.messages.note import Note
 from freqkit.numerics import Array, Seed, find_root, quiet
 from freqkit.records.values import listed
@@ -87,6 +90,7 @@ class Populations:
     def __init__(self, fits: Mapping[str, Fit], years: float | Mapping[str, float] | None) -> None:
         for what, values in (
             ("tails", {fit.plan.occurrence.tail for fit in fits.values()}),
+            ("scales", {_transform_of(fit) for fit in fits.values()}),
             ("units", {normalize("NFKC", str(fit.sample.units)) for fit in fits.values() if fit.sample.units}),
         ):
             if len(values) > 1:
@@ -216,6 +220,14 @@ class _Levels(Target):
     def each(self, coefficients: Array, which: Array) -> Array:
         populations, chance, designs = self._arguments
         return populations.levels(coefficients, chance[which, None], designs)[..., 0]
+
+
+def _transform_of(fit: Fit) -> str:
+    """Such as ``log(x)``, whatever the column is called."""
+    response, table = response_in(fit.model.formula or "~ 1"), fit.model.table
+    if table is None or not is_transformed(response, table.columns):
+        return "x"
+    return re.sub(f"`[^`]*`|{NAME}", "x", response).replace(" ", "")
 
 
 def _population(name: str, fit: Fit, years: float | Mapping[str, float] | None) -> Population:

@@ -94,13 +94,17 @@ def _at_odds(fit: Fit) -> Iterator[str]:
         max(int(min(len(values), fit.sample.years if fit.sample.meaning.is_points else np.inf)) // 4, 1).bit_length()
     )
     extremes, years = values[-counts if fit.plan.occurrence.tail == "upper" else counts - 1], fit.sample.years
-    occurrence = fit.plan.occurrence
+    occurrence, distinct = fit.plan.occurrence, np.unique(values)
+    # Tied readings are rounded, and stand for values from halfway to the next reading.
+    inward = distinct[(np.searchsorted(distinct, extremes) - occurrence.side).clip(0, len(distinct) - 1)]
+    tied = np.searchsorted(values, extremes, "right") - np.searchsorted(values, extremes) > 1
+    reached = np.where(tied, (extremes + inward) / 2, extremes)
 
     def chance(frequency: Array) -> Array:
         yearly = frequency if fit.sample.meaning.is_annual else -occurrence.log_chance_of_none(frequency)
         return special.gammainc(counts, years * yearly)
 
-    as_many = Exceedance(fit.plan, extremes, {}, chance)
+    as_many = Exceedance(fit.plan, reached, {}, chance)
     chances = fit.uncertainty.posterior.mean(as_many)[0]
     if chances[worst := chances.argmin()] < HARDLY_POSSIBLE:
         template = (

@@ -1,7 +1,7 @@
 """The fits that a procedure holds, as the `Results` that users see."""
 
 from collections import UserDict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,9 @@ class HeldFits(UserDict[str, "Results"]):
         from freqkit.models.model import results_of
 
         return {label: results_of(fit) for label, fit in self._numbers.items()}
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self.data)
 
 
 def fits_in(held: Mapping[str, "Results"]) -> Mapping[str, Fit]:

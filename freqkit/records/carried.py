@@ -1,6 +1,6 @@
 """What a sample's attrs say, less whatever has gone stale since they were written."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from freqkit.messages.note import Note
 from freqkit.numerics import Array
+from freqkit.records.laziness import MASKS, operations
 from freqkit.records.quantities import aggregate_of
 from freqkit.records.witness import KEY, Change, Labelled, change_of, opened, probes
 
@@ -25,15 +26,21 @@ class Carried:
     Attributes:
         witness: The sample as it was made; None if that is not known, and the attrs are then the user's own word.
         change: How the values relate to it.
+        steps: For a lazy array that was made here, the kinds of step that it has since been through.
+        unchecked: Whether the values may have changed in a way that cannot be told.
     """
 
-    def __init__(self, columns: Array, index: pd.Index, attrs: Mapping[Any, Any]) -> None:
+    def __init__(
+        self, columns: Array, index: pd.Index, attrs: Mapping[Any, Any], steps: Set[str] = frozenset()
+    ) -> None:
         borrowed = KEY not in attrs and isinstance(index.name, Labelled)
         self._given = {**index.name.attrs, **attrs} if borrowed else attrs
         self.witness = opened(self._given[KEY]) if isinstance(self._given.get(KEY), str) else None
         self._values: Array = None if columns is None or not len(columns) else columns[0]
-        self.change = UNCHANGED
-        if self.witness is None or self._values is None:
+        self.change, self.steps = UNCHANGED, steps if self.witness else frozenset()
+        blind = self.witness is not None and not len(self.witness["values"])
+        self.unchecked = bool(self.steps - set(MASKS)) or (blind and columns is not None)
+        if self.witness is None or self._values is None or blind:
             return
         self.change = change_of(self.witness, columns, index)
         self._values, self._dated = columns[self.change.source], isinstance(index, pd.DatetimeIndex)
@@ -51,6 +58,8 @@ class Carried:
     def attrs(self) -> dict[Any, Any]:
         """Without units and notes that no longer hold."""
         attrs, line = {key: value for key, value in self._given.items() if key != KEY}, self.change.line
+        if self.steps - set(MASKS) and not self.is_own("units"):
+            attrs.pop("units", None)
         if self.witness is None or (self.change.same and (self.complete or "threshold" not in attrs)):
             return attrs
         attrs["notes"] = [note for note in attrs.get("notes", ()) if not self._is_stale(note)]
@@ -138,8 +147,14 @@ def fresh_attrs(record: pd.Series, values: Array) -> dict[Any, Any]:
     return carried.attrs | ({"aggregate": how} if lost and how and carried.change.line else {})
 
 
+def carried_by(array: Any, dim: str) -> tuple[Carried, Array]:
+    """Of a DataArray; and the cells that were looked at."""
+    cells, steps = probes(array, dim), operations(array) if array.chunks and KEY in array.attrs else set()
+    return Carried(cells, array.get_index(dim), array.attrs, steps), cells
+
+
 def attrs_of_array(array: Any, dim: str) -> dict[Any, Any]:
     """`Carried.attrs` of a DataArray, whose values are read only if there is a witness to hold them against."""
     index = array.get_index(dim)
     witnessed = KEY in array.attrs or isinstance(index.name, Labelled)
-    return Carried(probes(array, dim) if witnessed else None, index, array.attrs).attrs
+    return (carried_by(array, dim)[0] if witnessed else Carried(None, index, array.attrs)).attrs

@@ -114,7 +114,8 @@ class Extremes:
 
         dim = "year" if dim not in array.dims and "year" in array.dims else dim
         check_choice("dimension", dim, array.dims)
-        index = array.get_index(dim)
+        if not len(index := array.get_index(dim)):
+            raise DataError(f"The array has no values along {dim}; check the selection.")
         attrs = attrs_of_array(array, dim)
         if (annual := self._annual(index, *durations)) is not None and len(set(annual[0])) == len(index):
             array = array.assign_coords({dim: annual[0]}).rename({dim: "year"} if dim != "year" else {})
@@ -122,8 +123,8 @@ class Extremes:
         parts = []
         for each in durations:
             blocks = self._blocks(index, attrs, array.name, each)
-            if blocks.coverage(full := blocks.record.arranged(np.ones(len(index)))).max() < self.min_coverage:
-                raise blocks.too_sparse(full, self.min_coverage)
+            if np.isnan(self._extremes(blocks, full := np.ones(len(index)))).all():
+                raise blocks.too_sparse(blocks.record.arranged(full), self.min_coverage)
             along, slabs = str(blocks.labels.name), self._slabs(blocks, rows_a_slab(array, dim))
             coords = {name: each.variable for name, each in array.coords.items() if dim not in each.dims}
             dims = [*(name for name in array.dims if name != dim), along]

@@ -13,6 +13,7 @@ from freqkit.numerics import Array, quiet
 from freqkit.records.aligning import aligned
 from freqkit.records.carried import ADJUSTED, Carried
 from freqkit.records.dates import annual_labels, dates_of, years_of
+from freqkit.records.laziness import MASKS
 from freqkit.records.meaning import THRESHOLD, YEARS, Meaning
 from freqkit.records.quantities import has_floor
 from freqkit.records.values import place_of
@@ -29,6 +30,13 @@ REMEDY = Note(
 PICKED = Note(
     "Values were dropped for their size, so the rest are no fair sample and the levels are biased. Keep them, as "
     "Censored.type1 or with zeros='mass' if need be; per_year= accepts blocks as they are."
+)
+UNCHECKED = Note(
+    "These minima were taken lazily, so it cannot be told whether they have been negated since; give tail='lower', or "
+    "tail='upper' if they have."
+)
+MASKED = Note(
+    "These lazy monthly extremes have been masked; if whole months were, give those that are left as per_year=."
 )
 
 
@@ -52,6 +60,8 @@ def meaning_of(
     floor = has_floor(carried.original_attrs, name) and attrs.get("zeros") != "values" and not (line and line[1])
     told = "tail" in stated or peaks or columns is None or not len(columns)
     meaning = Meaning(tail=tail, floor=floor, doubts=() if told else _doubts_of_tail(tail, carried, columns[0], name))
+    if tail == "lower" and carried.unchecked and "tail" not in stated and not carried.is_own("tail"):
+        meaning = replace(meaning, doubts=(*meaning.doubts, UNCHECKED))
     if peaks and not ranked and "per_year" not in stated:
         return _of_peaks(replace(meaning, point_process="point_process" in stated), carried, columns[0], index, stated)
     if extra := [key for key in stated if key != "tail" and (key != "per_year" or ranked or peaks)]:
@@ -112,8 +122,9 @@ def _of_blocks(meaning: Meaning, carried: Carried, columns: Array, index: pd.Ind
     if block is not None and dates is not None and not index.has_duplicates:
         if block == "month":
             seen = slice(None) if columns is None or not len(columns) else np.isfinite(columns).any(axis=0)
+            meaning = replace(meaning, doubts=(*doubts, *[MASKED] * bool(carried.steps & set(MASKS))))
             return replace(meaning, per_year=len(np.unique(np.asarray(dates.month)[seen])) or 12)
-        if carried.complete or np.ptp(carried.rows) < len(carried.rows):
+        if carried.complete or carried.rows is None or np.ptp(carried.rows) < len(carried.rows):
             return replace(meaning, per_year=attrs["per_year"])
     if years is not None:
         doubt = Note("There are several values a year, so periods count values, not years. {remedy}", remedy=REMEDY)

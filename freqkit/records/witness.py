@@ -106,10 +106,12 @@ def witnessed(data: Any, attrs: Mapping[Any, Any], *, whole: bool = True, **extr
 
 
 def witnessed_array(array: Any, dim: str, attrs: Mapping[Any, Any]) -> Any:
-    """A DataArray with these attrs and, unless it is lazy, a witness."""
+    """A DataArray with these attrs and a witness, which for a lazy one holds no values."""
     array = array.copy(deep=False)
     array.attrs = dict(attrs)
-    if (cells := probes(array, dim)) is not None and np.isfinite(values := array.to_numpy()).any():
+    if (cells := probes(array, dim)) is None:
+        array.attrs[KEY] = witness_of(np.empty((0, 0)), pd.RangeIndex(0), attrs, True)
+    elif np.isfinite(values := array.to_numpy()).any():
         if attrs.get("tail") == "lower":
             _remember(values)
         whole = cells.size == values.size
@@ -145,7 +147,9 @@ def probes(array: Any, dim: str) -> Array:
         return None
     ordered = array.transpose(*sorted(set(array.dims) - {dim}, key=str), dim).to_numpy()
     ordered = ordered[None] if ordered.ndim == 1 else ordered
-    cells = np.flatnonzero(np.isfinite(ordered[..., ordered.shape[-1] // 2]) | (ordered.size < MOST_VALUES))
+    # A run of a dozen rows has a value in every month, and some left after most filters.
+    middle = ordered[..., max(ordered.shape[-1] // 2 - 6, 0) :][..., :12]
+    cells = np.flatnonzero(np.isfinite(middle).any(axis=-1) | (ordered.size < MOST_VALUES))
     most = np.clip(MOST_VALUES // max(ordered.shape[-1], 1), 1, MOST_COLUMNS)
     cells = cells[:: -(-len(cells) // most) or 1]
     return ordered[np.unravel_index(cells, ordered.shape[:-1])].astype(float)

@@ -2,9 +2,12 @@
 
 import contextlib
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Iterator
 from pathlib import Path
+from types import FrameType
 
 from freqkit.contracts import DataError
 
@@ -15,7 +18,9 @@ def replacing(path: Path) -> Iterator[Path]:
     if path.is_dir() and not any((path / marker).exists() for marker in ("zarr.json", ".zgroup")):
         raise DataError(f"{path} is a folder that holds no Zarr store; choose another name.")
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
+        with tempfile.TemporaryDirectory(
+            dir=path.parent, prefix=f".{path.name}.", ignore_cleanup_errors=True
+        ) as folder:
             draft, old = Path(folder) / f"draft{path.suffix}", Path(folder) / "old"
             yield draft
             if path.exists() and path.is_dir() == draft.is_dir():
@@ -29,3 +34,21 @@ def replacing(path: Path) -> Iterator[Path]:
                     shutil.move(old, path)
     except OSError as error:
         raise DataError(f"{path} cannot be written ({error.strerror or error}); check the folder.") from error
+
+
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold an interrupt back to the end. One inside netCDF's or Zarr's library can leave a lock taken for good."""
+    if threading.current_thread() is not threading.main_thread() or not callable(
+        usual := signal.getsignal(signal.SIGINT)
+    ):
+        yield
+        return
+    held: list[tuple[int, FrameType | None]] = []
+    signal.signal(signal.SIGINT, lambda number, frame: held.append((number, frame)))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if held:
+            usual(*held[0])

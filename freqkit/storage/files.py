@@ -1,5 +1,6 @@
 """The saved file: NetCDF or Zarr with a format version, written whole or not at all."""
 
+import contextlib
 import importlib.util
 import warnings
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import freqkit
 from freqkit.contracts import DataError, PathLike, alone
-from freqkit.storage.drafts import replacing
+from freqkit.storage.drafts import replacing, uninterrupted
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,7 +20,9 @@ def write_dataset(dataset: "xr.Dataset", path: PathLike, kind: str | None, versi
     """With a ``kind`` it is stamped for `load`, with the oldest version that holds it; without one it is only data."""
     stamp = {"freqkit_kind": kind, "freqkit_format": version} if kind else {}
     dataset = dataset.assign_attrs(Conventions="CF-1.11", freqkit_version=freqkit.__version__, **stamp)
-    with replacing(Path(path)) as draft, alone():
+    # A lazy dataset may take hours, so that has to be open to interrupts.
+    lazy = any(variable.chunks for variable in dataset.variables.values())
+    with replacing(Path(path)) as draft, alone(), contextlib.nullcontext() if lazy else uninterrupted():
         if draft.suffix != ".zarr":
             try:
                 dataset.to_netcdf(draft, engine="netcdf4")

@@ -89,7 +89,7 @@ def test_parameters_fixed_by_cell_and_pooled_members(tmp_path):
     few, shapes = RAIN[:, 0, :3], xr.DataArray([0.0, 0.1, 0.2], dims="x")
     field = fk.fit_field(few, fixed={"shape": shapes})
     alone = fk.fit(few[:, 2], fixed={"shape": 0.2}).return_level(100).iloc[0]
-    np.testing.assert_allclose(field.return_level(100).sel(x=2).to_array().squeeze(), alone, rtol=1e-3)
+    np.testing.assert_allclose(field.return_level(100).sel(x=2).to_dataarray().squeeze(), alone, rtol=1e-3)
     field.save(tmp_path / "a.nc")
     assert fk.load(tmp_path / "a.nc").return_level(100, ci=None).level[2] == pytest.approx(alone["level"], rel=1e-4)
     members = fk.fit_field(RAIN[:, :4, :2], dim=["y", "year"])
@@ -135,7 +135,7 @@ def test_the_command_pools_and_tests(tmp_path):
 def test_default_limits_are_the_profile_or_say_why_not(tmp_path):
     field = fk.fit_field("~ year", WARMING[:, 0, :3])
     alone = field.cell(x=1).return_level(100, NOW, ci="profile").iloc[0][["level", "se", "lower", "upper"]]
-    np.testing.assert_allclose(field.return_level(100, NOW).sel(x=1).to_array().squeeze(), alone, rtol=1e-3)
+    np.testing.assert_allclose(field.return_level(100, NOW).sel(x=1).to_dataarray().squeeze(), alone, rtol=1e-3)
     with pytest.warns(fk.FreqkitWarning, match="50 rows"):
         assert field.return_level(100).ci == "delta"
     field.save(tmp_path / "a.nc")

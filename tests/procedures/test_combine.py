@@ -105,3 +105,12 @@ def test_a_loaded_combination_is_the_same(tmp_path, suffix):
         path := tmp_path / f"a{suffix}"
     )
     assert str(fk.load(path).summary()) == str(first.summary())
+
+
+def test_a_transformed_response_combines_only_with_its_like():
+    logs = {name: fk.fit(f"log({name}) ~ 1", {name: x}, dist="normal") for name, x in (("a", FRONT), ("b", TYPHOON))}
+    with pytest.raises(fk.DataError, match=r"differ in their scales \(log\(x\)"):
+        fk.combine({**FITS, "a": logs["a"]}, years=60)
+    plain = fk.combine({"a": fk.fit(FRONT, dist="lognormal"), "b": fk.fit(TYPHOON, dist="lognormal")}, years=60)
+    found = fk.combine(logs, years=60).return_level(100, ci=None)["level"]
+    assert np.exp(found[100]) == pytest.approx(plain.return_level(100, ci=None)["level"][100])

@@ -87,3 +87,9 @@ def test_least_squares_through_few_quantiles_against_scipy():
     x, positions = np.sort(VALUES[:100]), (np.arange(100) + 0.5) / 100
     wanted = optimize.least_squares(lambda p: x - stats.pearson3.ppf(positions, p[2], *p[:2]), [120, 40, 1]).x
     assert fk.fit(x, dist="pearson3", method="least_squares").params.tolist() == pytest.approx(wanted, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_coarse_rounding_is_not_at_odds_with_the_model(seed):
+    values = np.random.default_rng(seed).gumbel(100, 30, 20_000).round(-1)
+    assert fk.average(values, ["gumbel"], draws=512).return_level(100)["level"][100] == pytest.approx(238, rel=0.02)

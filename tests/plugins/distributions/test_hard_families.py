@@ -12,6 +12,7 @@ from freqkit.testing import check_distribution
 from tests.studies import hard_families as hard
 
 OSAKA = fk.datasets.load("osaka")
+needs_newer_scipy = pytest.mark.skipif(not hasattr(stats, "Normal"), reason="These classes came with SciPy 1.15")
 
 
 @pytest.mark.parametrize("river", ["potomac", "salt_river"])
@@ -96,6 +97,7 @@ def test_sound_families_pass(family):
     check_distribution(family)
 
 
+@needs_newer_scipy
 def test_scipys_newer_classes_serve():
     np.testing.assert_allclose(fk.fit(OSAKA, dist=stats.Normal).params, [OSAKA.mean(), OSAKA.std(ddof=0)], rtol=1e-5)
     newer, classic = (fk.fit(OSAKA, dist=dist) for dist in (stats.make_distribution(stats.gamma), stats.gamma))
@@ -127,9 +129,10 @@ def test_the_moments_of_two_humps():
     np.testing.assert_allclose(TwoHumps()(10, 30, 2).stats("mv"), [15, 79], rtol=1e-3)
 
 
-@pytest.mark.parametrize("family", [stats.Normal, stats.make_distribution(stats.genextreme)])
+@needs_newer_scipy
+@pytest.mark.parametrize("family", [lambda: stats.Normal, lambda: stats.make_distribution(stats.genextreme)])
 def test_fits_of_scipys_newer_classes_are_saved(tmp_path, family):
-    (fit := fk.fit(OSAKA, dist=family)).save(tmp_path / "fit.nc")
+    (fit := fk.fit(OSAKA, dist=family())).save(tmp_path / "fit.nc")
     assert fk.load(tmp_path / "fit.nc").params.equals(fit.params)
 
 

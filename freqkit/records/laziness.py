@@ -1,0 +1,29 @@
+"""What has been done to a Dask array, as far as its graph tells without computing it."""
+
+from typing import Any
+
+# The name of the tasks that take extremes, where the search ends.
+MADE = "freqkit_extremes"
+# These only pick or move values.
+MOVES = ("getitem", "rechunk", "transpose", "concatenate", "stack", "reshape", "broadcast", "astype", "copy", "shuffle")
+MASKS = ("where",)
+
+
+def operations(array: Any) -> set[str]:
+    """The kinds of step, other than moves, since its extremes were taken or its file was opened."""
+    graph, found, seen = array.data.__dask_graph__(), set(), set()
+    waiting = [array.data.name]
+    while waiting:
+        if (name := waiting.pop()) in seen or name.startswith(MADE):
+            continue
+        seen.add(name)
+        inputs = getattr(graph, "dependencies", {}).get(name, ())
+        if inputs and not name.startswith((*MOVES, "open_dataset")):
+            found.add(name.rpartition("-")[0])
+        # The mask of a `where` is no change to the values, so only its other inputs are followed.
+        waiting += [each for each in inputs if not name.startswith(MASKS) or _holds_numbers(graph, each)]
+    return found
+
+
+def _holds_numbers(graph: Any, name: str) -> bool:
+    return bool((graph.layers[name].collection_annotations or {}).get("dtype") != "bool")
