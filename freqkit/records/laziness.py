@@ -1,12 +1,18 @@
 """What has been done to a Dask array, as far as its graph tells without computing it."""
 
+from collections.abc import Callable
 from typing import Any
 
-# The name of the tasks that take extremes, where the search ends.
-MADE = "freqkit_extremes"
+from freqkit.numerics import Array
+
 # These only pick or move values.
 MOVES = ("getitem", "rechunk", "transpose", "concatenate", "stack", "reshape", "broadcast", "astype", "copy", "shuffle")
 MASKS = ("where",)
+
+
+def freqkit_extremes(reduce: Callable[[Array], Array], values: Array) -> Array:
+    """Dask names tasks after their function, and `operations` ends its search at this name."""
+    return reduce(values)
 
 
 def operations(array: Any) -> set[str]:
@@ -14,7 +20,7 @@ def operations(array: Any) -> set[str]:
     graph, found, seen = array.data.__dask_graph__(), set(), set()
     waiting = [array.data.name]
     while waiting:
-        if (name := waiting.pop()) in seen or name.startswith(MADE):
+        if (name := waiting.pop()) in seen or name.startswith(freqkit_extremes.__name__):
             continue
         seen.add(name)
         inputs = getattr(graph, "dependencies", {}).get(name, ())

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from freqkit.contracts import alone
 from freqkit.messages.progress import progress
 from freqkit.numerics import Array
-from freqkit.records.laziness import MADE
+from freqkit.records.laziness import freqkit_extremes
 
 # Few enough to stay in the cache from being read to being reduced, and enough to hide the cost of a read.
 TILE_VALUES = 4_000_000
@@ -70,7 +71,7 @@ def joined(array: Any, dim: str) -> Any:
 def _lazily(variable: Any, dim: str, slab: Slab) -> Array:
     data = variable.transpose(..., dim).data
     chunks = (*data.chunks[:-1], slab.outputs.stop - slab.outputs.start)
-    return data.map_blocks(slab.reduce, token=MADE, chunks=chunks, meta=np.empty((0,) * data.ndim))
+    return data.map_blocks(partial(freqkit_extremes, slab.reduce), chunks=chunks, meta=np.empty((0,) * data.ndim))
 
 
 def _patches(array: Any, dims: Sequence[str], cells: int) -> list[tuple[slice, ...]]:

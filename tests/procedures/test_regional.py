@@ -54,7 +54,7 @@ def test_growth_curves_and_limits_agree_with_lmomrfa(case):
 def test_any_family_has_the_regional_lmoments(dist):
     table = made()
     region = fk.regional(table, dist, 20)
-    sample = stats.lmoment(table.to_numpy(), [1, 2, 3])
+    sample = table.apply(fk.sample_lmoments).to_numpy()
     wanted = [1, np.mean(sample[1] / sample[0]), np.mean(sample[2])][: len(region.params)]
     np.testing.assert_allclose(fk.distribution(dist)(*region.params).lmoments(len(wanted)), wanted, rtol=1e-5)
 

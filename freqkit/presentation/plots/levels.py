@@ -36,7 +36,7 @@ def of_fit(fit: Fit, periods: Numbers | None, along: str | None, ci: LimitsKind,
     if not at.shape[1]:
         return _against_period({fit.dist.name: fit}, periods, ci, alpha, ax)
     # Rows are often alike, as the peaks of one year are.
-    which = at.groupby([at[name].array for name in at], sort=False, observed=True).ngroup().to_numpy()
+    which = at.groupby([at[name].to_numpy() for name in at], sort=False, observed=True).ngroup().to_numpy()
     at = at.drop_duplicates()
     curves = {period: return_level(fit, period, at, ci, alpha).iloc[which] for period in shown}
     what = say("Return levels, with {confidence:g}% limits", confidence=100 * (1 - alpha))

@@ -58,7 +58,7 @@ def refuse_mixed_steps(table: pd.DataFrame, rows: pd.DataFrame, file: str, by: s
     if len(table.attrs["columns"]) < 2:
         return
     ordered = rows[["series", "station", "time"]].drop_duplicates().sort_values("time").reset_index(drop=True)
-    steps = ordered.groupby(["series", "station"])["time"].diff().groupby(ordered["series"]).median()
+    steps = ordered.groupby(["series", "station"])["time"].diff().dt.total_seconds().groupby(ordered["series"]).median()
     for name in steps.index[steps > 1.5 * steps.min()]:
         table.attrs["columns"][name].setdefault(
             "error", f"{name} in {file} has a longer time step than {steps.idxmin()}; choose its {by} with where=."

@@ -31,7 +31,7 @@ def test_scales_units_and_codes(write, head, cells, expected, units):
     record = fk.read_record(write(daily(head, cells)))
     np.testing.assert_array_equal(record, expected)
     assert record.attrs["units"] == units
-    assert record.index.equals(DAYS)
+    assert list(record.index) == list(DAYS)
 
 
 def test_a_scale_that_the_values_belie_is_left_to_the_user(write):
