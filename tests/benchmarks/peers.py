@@ -4,6 +4,7 @@ import logging
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 import timeit
 import tracemalloc
@@ -204,9 +205,11 @@ def start_up():
     def process(*arguments):
         return best(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 5)
 
-    seconds = process("-m", "freqkit", "analyze", "--example", "osaka")
-    ratio = seconds / process("-c", "import statsmodels.api")
-    row("`freqkit analyze --example osaka`", seconds, f"{ratio:.2f} of `import statsmodels.api`")
+    importing, analyze = process("-c", "import statsmodels.api"), ("-m", "freqkit", "analyze", "--example", "osaka")
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = {"`freqkit analyze --example osaka`": (), "The same with `--report`": ("--report", f"{folder}/a.html")}
+        for work, options in jobs.items():
+            row(work, seconds := process(*analyze, *options), f"{seconds / importing:.2f} of `import statsmodels.api`")
 
 
 def main():
