@@ -193,9 +193,10 @@ def fit(
     if not isinstance(data, str) and frame is not None:
         # Without a formula there is no table, so the family and the method stand one place earlier.
         family, estimator = frame, method if dist is None else dist
-    family = registry.estimator(estimator).default_family if family is None else family
+    estimator = registry.estimator(estimator)
+    family = estimator.default_family if family is None else family
     # An estimator that has an option of the same name keeps it, unless the model had that name first.
-    own = set(registry.estimator(estimator).options) - {"fixed", "tail", "zeros", "weights"}
+    own = set(estimator.options) - {"fixed", "tail", "zeros", "weights"}
     model_options = {name: options.pop(name) for name in Model.OPTIONS if name in options and name not in own}
     if not isinstance(data, str):
         return Model(data, family, **model_options).fit(estimator, **options)

@@ -136,7 +136,7 @@ def bootstrap(few):
     np.testing.assert_allclose(ours["lower"], lower, atol=ours["se"] / 3)
     jobs = {
         "A bootstrap of 1,000": lambda: fk.fit(series).bootstrap(100),
-        '`ci="bootstrap"`, which simulates 3,400': lambda: fk.fit(series).return_level(100, ci="bootstrap"),
+        '`ci="bootstrap"`': lambda: fk.fit(series).return_level(100, ci="bootstrap"),
     }
     for work, job in jobs.items():
         row(work, seconds := best(job), f"{theirs / seconds:,.0f} times faster than pyextremes on all cores")
