@@ -4,7 +4,7 @@ import gc
 
 from freqkit.cli import main
 
-# Imports make some 200,000 lasting objects, and sweeping them again and again takes a fifth of a short command.
+# Imports make a great many lasting objects, and sweeping them again and again is a good part of a short command.
 SWEEP_EVERY = 500_000
 
 

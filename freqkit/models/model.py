@@ -164,7 +164,7 @@ class Model:
 
 
 def results_of(fit: Fit) -> Results:
-    """Round numbers that are there already."""
+    """The results of a fit that has been made already."""
     model, results = Model.__new__(Model), Results.__new__(Results)
     model._numbers = fit.model  # noqa: SLF001
     results._hold(model, fit)  # noqa: SLF001

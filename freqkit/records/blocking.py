@@ -62,7 +62,7 @@ class Blocks(NamedTuple):
         """Reduce each block, along the last axis."""
         if values.ndim == 1 or values.strides[-1] == values.itemsize or values[..., 0].size < MANY_CELLS:
             return operation.reduceat(values, self.firsts, axis=-1, dtype=dtype)
-        # Where the cells lie together in memory, reduceat would cut across them, and be ten times slower.
+        # Where the cells lie together in memory, reduceat would cut across them and miss the cache.
         parts = np.split(values, self.firsts, axis=-1)[1:]
         return np.stack([operation.reduce(part, axis=-1, dtype=dtype) for part in parts], axis=-1)
 

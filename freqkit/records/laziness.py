@@ -8,6 +8,8 @@ from freqkit.numerics import Array
 # These only pick or move values.
 MOVES = ("getitem", "rechunk", "transpose", "concatenate", "stack", "reshape", "broadcast", "astype", "copy", "shuffle")
 MASKS = ("where",)
+# A persisted array keeps only the name of its last step.
+ARITHMETIC = ("neg", "add", "sub", "mul", "div", "true")
 
 
 def freqkit_extremes(reduce: Callable[[Array], Array], values: Array) -> Array:
@@ -24,7 +26,7 @@ def operations(array: Any) -> set[str]:
             continue
         seen.add(name)
         inputs = getattr(graph, "dependencies", {}).get(name, ())
-        if inputs and not name.startswith((*MOVES, "open_dataset")):
+        if (inputs or name.startswith(ARITHMETIC)) and not name.startswith((*MOVES, "open_dataset")):
             found.add(name.rpartition("-")[0])
         # The mask of a `where` is no change to the values, so only its other inputs are followed.
         waiting += [each for each in inputs if not name.startswith(MASKS) or _holds_numbers(graph, each)]

@@ -45,7 +45,7 @@ def test_lazy_minima_warn_unless_they_are_known_to_be_untouched():
     lazy, wanted = fk.block_minima(COLD.chunk(time=365)), level(fk.block_minima(COLD))
     moved = lazy.transpose().isel(x=slice(5)).chunk(year=-1).where(lazy["x"][:5] >= 0)
     xr.testing.assert_allclose(level(moved).transpose(*wanted.dims), wanted.isel(x=slice(5)))
-    for negated in (-lazy, -lazy.compute()):
+    for negated in (-lazy, -lazy.compute(), (-lazy).persist()):
         with pytest.warns(fk.FreqkitWarning, match="negated since"):
             level(negated.assign_attrs(lazy.attrs))
     xr.testing.assert_allclose(level(lazy.compute(), tail="lower"), wanted)
