@@ -108,9 +108,9 @@ def test_a_plugin_from_a_script_reaches_worker_processes(grid):
     class Local(type(fk.distribution("gumbel"))):
         name = "local"
 
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     try:
-        with LocalCluster(**options, processes=True) as cluster, Client(cluster):
+        with LocalCluster(**options, processes=True, scheduler_kwargs={"dashboard": False}) as cluster, Client(cluster):
             found = fk.fit_field("~ year", grid["rain"].chunk(lat=1), dist="local").params.compute()
     finally:
         fk.unregister(Local)
