@@ -4,13 +4,12 @@ import functools
 import math
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
 import numpy as np
 import xarray as xr
 
-from freqkit.messages.progress import progress as with_progress
+from freqkit.messages.progress import run_each
 from freqkit.numerics import Array
 
 OUTPUT = "_output"
@@ -69,12 +68,5 @@ def _in_blocks(
         with np.errstate(all="ignore"):
             result[first : first + block] = function(*(np.ascontiguousarray(view[cells], float) for view in views))
 
-    firsts = range(0, len(result), block)
-    pool = ThreadPoolExecutor(workers)
-    try:
-        done = pool.map(run, firsts) if workers > 1 else map(run, firsts)
-        for _ in with_progress(done, "Cells", total=len(firsts), show=progress):
-            pass
-    finally:
-        pool.shutdown(cancel_futures=True)
+    run_each(run, range(0, len(result), block), "Cells", workers, show=progress)
     return result.reshape(*shape, outputs)

@@ -1,7 +1,8 @@
 """Progress bars for long jobs."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar, cast
 
 Item = TypeVar("Item")
@@ -23,3 +24,15 @@ def progress(
     from tqdm import tqdm
 
     return cast(Iterable[Item], tqdm(items, desc=label, total=total, delay=delay, leave=False))
+
+
+def run_each(
+    job: Callable[[Item], None], items: Sequence[Item], label: str, threads: int, *, show: bool | None = None
+) -> None:
+    """Do a job for each item, on some threads and with `progress`. An error or an interrupt cancels those not begun."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for _ in progress((pool.map if threads > 1 else map)(job, items), label, total=len(items), show=show):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)

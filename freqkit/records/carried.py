@@ -26,7 +26,7 @@ class Carried:
     Attributes:
         witness: The sample as it was made; None if that is not known, and the attrs are then the user's own word.
         change: How the values relate to it.
-        steps: For a lazy array that was made here, the kinds of step that it has since been through.
+        masked: Whether a lazy array that was made here has since been masked.
         unchecked: Whether the values may have changed in a way that cannot be told.
     """
 
@@ -37,9 +37,10 @@ class Carried:
         self._given = {**index.name.attrs, **attrs} if borrowed else attrs
         self.witness = opened(self._given[KEY]) if isinstance(self._given.get(KEY), str) else None
         self._values: Array = None if columns is None or not len(columns) else columns[0]
-        self.change, self.steps = UNCHANGED, steps if self.witness else frozenset()
+        self.change, steps = UNCHANGED, steps if self.witness else frozenset()
+        self.masked, self._altered = bool(steps & set(MASKS)), bool(steps - set(MASKS))
         blind = self.witness is not None and not len(self.witness["values"])
-        self.unchecked = bool(self.steps - set(MASKS)) or (blind and columns is not None)
+        self.unchecked = self._altered or (blind and columns is not None)
         if self.witness is None or self._values is None or blind:
             return
         self.change = change_of(self.witness, columns, index)
@@ -58,7 +59,7 @@ class Carried:
     def attrs(self) -> dict[Any, Any]:
         """Without units and notes that no longer hold."""
         attrs, line = {key: value for key, value in self._given.items() if key != KEY}, self.change.line
-        if self.steps - set(MASKS) and not self.is_own("units"):
+        if self._altered and not self.is_own("units"):
             attrs.pop("units", None)
         if self.witness is None or (self.change.same and (self.complete or "threshold" not in attrs)):
             return attrs

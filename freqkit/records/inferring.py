@@ -13,7 +13,6 @@ from freqkit.numerics import Array, quiet
 from freqkit.records.aligning import aligned
 from freqkit.records.carried import ADJUSTED, Carried
 from freqkit.records.dates import annual_labels, dates_of, years_of
-from freqkit.records.laziness import MASKS
 from freqkit.records.meaning import THRESHOLD, YEARS, Meaning
 from freqkit.records.quantities import has_floor
 from freqkit.records.values import place_of
@@ -122,7 +121,7 @@ def _of_blocks(meaning: Meaning, carried: Carried, columns: Array, index: pd.Ind
     if block is not None and dates is not None and not index.has_duplicates:
         if block == "month":
             seen = slice(None) if columns is None or not len(columns) else np.isfinite(columns).any(axis=0)
-            meaning = replace(meaning, doubts=(*doubts, *[MASKED] * bool(carried.steps & set(MASKS))))
+            meaning = replace(meaning, doubts=(*doubts, *[MASKED] * carried.masked))
             return replace(meaning, per_year=len(np.unique(np.asarray(dates.month)[seen])) or 12)
         if carried.complete or carried.rows is None or np.ptp(carried.rows) < len(carried.rows):
             return replace(meaning, per_year=attrs["per_year"])

@@ -3,14 +3,13 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from freqkit.contracts import alone
-from freqkit.messages.progress import progress
+from freqkit.messages.progress import run_each
 from freqkit.numerics import Array
 from freqkit.records.laziness import freqkit_extremes
 
@@ -51,12 +50,7 @@ def reduced(array: Any, dim: str, slabs: Sequence[Slab]) -> Array:
 
     tiles = list(itertools.product(slabs, _patches(array, others, TILE_VALUES // longest)))
     # One reads while the other reduces.
-    pool = ThreadPoolExecutor(2)
-    try:
-        for _ in progress((pool.map if len(tiles) > 1 else map)(run, tiles), "Tiles", total=len(tiles)):
-            pass
-    finally:
-        pool.shutdown(cancel_futures=True)
+    run_each(run, tiles, "Tiles", 2 if len(tiles) > 1 else 1)
     return result
 
 
